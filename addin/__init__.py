@@ -1,0 +1,1 @@
+"""The spreadsheet hosts, the installer and the command line."""

@@ -1,0 +1,38 @@
+"""Array types, and helpers for ragged data held as flat arrays with an offset per row."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
+DateArray = NDArray[np.datetime64]  # always in days
+TextArray = NDArray[np.object_]
+
+NO_DATE = np.datetime64("NaT", "D")
+BP = 1e-4
+
+
+def offsets_from_counts(counts: IntArray) -> IntArray:
+    """Where each row starts in the flat array, with the total as a last entry."""
+    offsets = np.zeros(len(counts) + 1, dtype=np.int64)
+    counts.cumsum(out=offsets[1:])
+    return offsets
+
+
+def ragged_ranges(starts: IntArray, counts: IntArray) -> IntArray:
+    """`arange(start, start + count)` of every row, joined."""
+    offsets = offsets_from_counts(counts)
+    return np.arange(offsets[-1]) + (starts - offsets[:-1]).repeat(counts)
+
+
+def running_sum(values: FloatArray, offsets: IntArray) -> FloatArray:
+    """Cumulative sum that starts afresh in each row. Rows must not be empty."""
+    if not len(values):
+        return values
+    # Cancelling each row's total keeps rounding from growing with the size of the batch.
+    steps = values.copy()
+    steps[offsets[1:-1]] -= np.add.reduceat(values, offsets[:-1])[:-1]
+    total = steps.cumsum()
+    drift = total[offsets[:-1]] - values[offsets[:-1]]
+    return total - drift.repeat(np.diff(offsets))

@@ -1,0 +1,1 @@
+"""Dates, day counts, markets, schedules, cash flows, yield and risk."""

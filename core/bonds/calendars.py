@@ -1,0 +1,82 @@
+"""Business days of the bond and swap markets."""
+
+from enum import IntEnum
+from functools import cache
+from typing import Literal
+
+import numpy as np
+
+from bondrv.core.arrays import DateArray, IntArray
+
+_YEARS = range(1970, 2101)
+
+
+class Calendar(IntEnum):
+    WEEKENDS = 0
+    US = 1  # the bond market, as SIFMA recommends
+    UK = 2
+    TARGET = 3
+    SWITZERLAND = 4
+    NEW_ZEALAND = 5
+    AUSTRALIA = 6
+    CANADA = 7
+    JAPAN = 8
+
+
+def _us_holidays() -> list[object]:
+    import holidays
+
+    # The bond market closes with the stock exchange, and on two more federal holidays.
+    federal = holidays.country_holidays("US", years=_YEARS, categories=("government",))
+    exchange = holidays.financial_holidays("NYSE", years=_YEARS)
+    extra = [
+        day
+        for day, name in federal.items()
+        if "Columbus" in name or ("Veterans" in name and (day.month, day.day) != (11, 10))
+    ]
+    # It stayed open on these days of mourning.
+    stayed_open = {"2007-01-02", "2012-10-29", "2025-01-09"}
+    return [day for day in exchange if day.isoformat() not in stayed_open] + extra
+
+
+def _holidays(calendar: Calendar) -> list[object]:
+    import holidays  # slow to import, and most calls need no calendar
+
+    if calendar == Calendar.US:
+        return _us_holidays()
+    if calendar == Calendar.TARGET:
+        return list(holidays.financial_holidays("ECB", years=_YEARS))
+    if calendar == Calendar.JAPAN:
+        return list(holidays.country_holidays("JP", years=_YEARS, categories=("public", "bank")))
+    country, region = {
+        Calendar.UK: ("GB", "ENG"),
+        Calendar.SWITZERLAND: ("CH", "ZH"),
+        Calendar.NEW_ZEALAND: ("NZ", None),
+        Calendar.AUSTRALIA: ("AU", "NSW"),
+        Calendar.CANADA: ("CA", "ON"),
+    }[calendar]
+    return list(holidays.country_holidays(country, subdiv=region, years=_YEARS))
+
+
+@cache
+def business_days(calendar: Calendar) -> np.busdaycalendar:
+    """For numpy's `busday_*` functions. Holidays are known from 1970 to 2100."""
+    if calendar == Calendar.WEEKENDS:
+        return np.busdaycalendar()
+    return np.busdaycalendar(holidays=np.array(_holidays(calendar), dtype="M8[D]"))
+
+
+def add_business_days(dates: DateArray, days: IntArray, calendars: IntArray) -> DateArray:
+    """Each date moved by its own count of business days, in its own calendar.
+
+    From a holiday, one day on is the next business day and one day back the last before it.
+    """
+    moved = dates.copy()
+    for calendar in np.unique(calendars).tolist():
+        rolls: tuple[Literal["preceding", "following"], ...] = ("preceding", "following")
+        for roll, direction in zip(rolls, (days > 0, days <= 0), strict=True):
+            rows = (calendars == calendar) & direction
+            moved[rows] = np.busday_offset(
+                dates[rows], days[rows], roll=roll, busdaycal=business_days(Calendar(calendar))
+            )
+    return moved

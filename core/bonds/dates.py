@@ -1,0 +1,48 @@
+"""Calendar arithmetic on arrays of days. Tables replace numpy's slow month conversions."""
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray, DateArray, IntArray
+
+EARLIEST = np.datetime64("1900-03-01", "D")  # Excel's serials are wrong before this
+LATEST = np.datetime64("2399-12-31", "D")
+
+# Month 0 is January 1600; the margins leave room to step beyond EARLIEST and LATEST.
+_MONTH_START = np.arange("1600-01", "2800-02", dtype="M8[M]").astype("M8[D]").view(np.int64)
+_MONTH_LENGTH = np.diff(_MONTH_START)
+_MONTH_OF_DAY = np.arange(len(_MONTH_LENGTH), dtype=np.int16).repeat(_MONTH_LENGTH)
+
+
+def month_and_day(dates: DateArray) -> tuple[IntArray, IntArray]:
+    """A running month number (0 modulo 12 is January) and the day of the month."""
+    days = dates.view(np.int64)
+    month = _MONTH_OF_DAY.take(days - _MONTH_START[0], mode="clip").astype(np.int64)
+    return month, days - _MONTH_START[month] + 1
+
+
+def month_length(month: IntArray) -> IntArray:
+    return _MONTH_LENGTH.take(month, mode="clip")
+
+
+def date_in_month(month: IntArray, day: IntArray | int) -> DateArray:
+    """That day of the running month, or its last day if the month is shorter."""
+    start = _MONTH_START.take(month, mode="clip")
+    return (start + np.minimum(day, month_length(month)) - 1).view("M8[D]")
+
+
+def is_month_end(dates: DateArray) -> BoolArray:
+    month, day = month_and_day(dates)
+    return day == month_length(month)
+
+
+def add_months(
+    dates: DateArray, months: IntArray | int, end_of_month: BoolArray | bool = False
+) -> DateArray:
+    """The same day some months on. With `end_of_month`, a month end stays a month end."""
+    month, day = month_and_day(dates)
+    day = np.where(end_of_month & (day == month_length(month)), 31, day)
+    return date_in_month(month + months, day)
+
+
+def days_between(start: DateArray | np.datetime64, end: DateArray | np.datetime64) -> IntArray:
+    return np.asarray(end - start).view(np.int64)

@@ -1,0 +1,1 @@
+"""Survival curves, CDS, CVA and structural models."""

@@ -1,0 +1,1 @@
+"""Curve types, bootstrapping and the fits."""

@@ -1,0 +1,1 @@
+"""Lattices, exercise, OAS and simulation."""

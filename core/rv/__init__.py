@@ -1,0 +1,1 @@
+"""Screens, spread shapes, history, trades and scenarios."""

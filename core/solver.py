@@ -1,0 +1,74 @@
+"""The one root finder: Newton's method on a batch, kept inside a bracket."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bondrv.core.arrays import FloatArray
+from bondrv.core.faults import Faults, Solved
+
+Residual = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
+
+_MAX_ITERATIONS = 200
+
+
+def solve(
+    residual: Residual,
+    guess: FloatArray,
+    low: FloatArray | float,
+    high: FloatArray | float,
+    *,
+    failure: str | Callable[[int], str],
+    rising: bool = False,
+    tolerance: float = 1e-11,
+) -> Solved:
+    """Root of a monotone function in each row, between `low` and `high`.
+
+    `residual(x)` gives the value and the slope of every row, and falls with x unless `rising`.
+    A row has converged when its Newton step is below `tolerance`, and that step is still taken.
+    A row with no root in the bracket is NaN, with `failure` as its fault.
+    """
+    x = np.minimum(np.maximum(guess, low), high)
+    root_above = root_below = False
+    active = np.ones(len(x), dtype=bool)
+    converged = ~active
+    with np.errstate(all="ignore"):
+        for iteration in range(_MAX_ITERATIONS):
+            value, slope = residual(x)
+            step = value / slope
+            trial = x - step
+            arrived = active & (np.abs(step) <= tolerance) & np.isfinite(slope)
+            if arrived.all():
+                return Solved(trial)
+            above = value < 0 if rising else value > 0
+            low, high = np.where(above, x, low), np.where(above, high, x)
+            root_above, root_below = root_above | above, root_below | ~above  # type: ignore[assignment]
+            inside = (trial > low) & (trial < high)
+            # Newton can crawl where the slope is poor; halving now and then bounds the work.
+            if iteration >= 12 and iteration % 2:
+                inside[:] = False
+            elif (inside & active & ~arrived).all():
+                x = trial
+                continue
+            exact = active & (value == 0)
+            lost = np.isnan(value)
+            pinched = active & (high - low <= tolerance * 1e-2)
+            trial = np.where(inside | arrived, trial, 0.5 * (low + high))
+            x = np.where(active & ~exact, trial, x)
+            converged |= arrived | exact | (pinched & root_above & root_below & ~lost)
+            active &= ~(converged | pinched | lost)
+            if not active.any():
+                break
+    faults = Faults()
+    faults.add(~converged, failure)
+    return Solved(np.where(converged, x, np.nan), faults)
+
+
+def with_slope(function: Callable[[FloatArray], FloatArray], bump: float = 1e-6) -> Residual:
+    """A residual for `solve` from a function with no derivative of its own."""
+
+    def residual(x: FloatArray) -> tuple[FloatArray, FloatArray]:
+        value = function(x)
+        return value, (function(x + bump) - value) / bump
+
+    return residual

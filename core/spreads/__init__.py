@@ -1,0 +1,1 @@
+"""The quote measures, each a pair: from dirty price, to dirty price."""

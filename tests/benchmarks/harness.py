@@ -1,0 +1,46 @@
+"""Timing of bondrv beside a peer, in one run."""
+
+import gc
+import time
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two timings, in seconds, and the bound on their ratio."""
+
+    name: str
+    ours: float
+    peer: float
+    at_least_faster: float | None = None  # peer / ours
+    at_most_slower: float | None = None  # ours / peer
+    note: str = ""  # how far the two results agree
+
+    @property
+    def met(self):
+        if self.at_least_faster is not None:
+            return self.peer / self.ours >= self.at_least_faster
+        return self.ours / self.peer <= self.at_most_slower
+
+    def __str__(self):
+        if self.at_least_faster is not None:
+            ratio = f"{self.peer / self.ours:.1f}x faster (goal {self.at_least_faster:g})"
+        else:
+            ratio = f"{self.ours / self.peer:.2f}x as long (limit {self.at_most_slower:g})"
+        verdict = "met" if self.met else "MISSED"
+        times = f"{self.ours * 1e3:.4g} ms against {self.peer * 1e3:.4g} ms"
+        return f"{self.name}: {ratio}, {verdict}. {times}. {self.note}".rstrip()
+
+
+def best_time(work, repeats=5):
+    """The shortest processor time of `work`, with bondrv's caches emptied first, and its result."""
+    from bondrv.core.caches import clear_caches
+
+    best = float("inf")
+    for _ in range(repeats):
+        clear_caches()
+        gc.collect()
+        start = time.process_time()
+        result = work()
+        best = min(best, time.process_time() - start)
+    return best, result
