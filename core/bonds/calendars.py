@@ -1,5 +1,6 @@
 """Business days of the bond and swap markets."""
 
+from datetime import date
 from enum import IntEnum
 from functools import cache
 from typing import Literal
@@ -21,14 +22,17 @@ class Calendar(IntEnum):
     AUSTRALIA = 6
     CANADA = 7
     JAPAN = 8
+    SOFR = 9  # US, and closed on every Good Friday
 
 
-def _us_holidays() -> list[object]:
+def _us_holidays(calendar: Calendar) -> list[date]:
     import holidays
 
     # The bond market closes with the stock exchange, and on two more federal holidays.
-    federal = holidays.country_holidays("US", years=_YEARS, categories=("government",))
-    exchange = holidays.financial_holidays("NYSE", years=_YEARS)
+    federal = holidays.country_holidays(
+        "US", years=_YEARS, language="en_US", categories=("government",)
+    )
+    exchange = holidays.financial_holidays("NYSE", years=_YEARS, language="en_US")
     extra = [
         day
         for day, name in federal.items()
@@ -36,14 +40,21 @@ def _us_holidays() -> list[object]:
     ]
     # It stayed open on these days of mourning.
     stayed_open = {"2007-01-02", "2012-10-29", "2025-01-09"}
+    if calendar == Calendar.US:
+        # And it opens on a Good Friday that is the day of the monthly jobs report.
+        stayed_open |= {
+            day.isoformat()
+            for day, name in exchange.items()
+            if "Good Friday" in name and day.day <= 7 and day.year >= 1996
+        }
     return [day for day in exchange if day.isoformat() not in stayed_open] + extra
 
 
-def _holidays(calendar: Calendar) -> list[object]:
+def _holidays(calendar: Calendar) -> list[date]:
     import holidays  # slow to import, and most calls need no calendar
 
-    if calendar == Calendar.US:
-        return _us_holidays()
+    if calendar in (Calendar.US, Calendar.SOFR):
+        return _us_holidays(calendar)
     if calendar == Calendar.TARGET:
         return list(holidays.financial_holidays("ECB", years=_YEARS))
     if calendar == Calendar.JAPAN:

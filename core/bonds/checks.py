@@ -1,0 +1,163 @@
+"""Terms that cannot be priced, and why."""
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray, DateArray, IntArray
+from bondrv.core.bonds.periods import CouponGrid
+from bondrv.core.bonds.schedules import Schedule
+from bondrv.core.bonds.terms import PERPETUAL_DATE, Bonds, Kind, Workout
+from bondrv.core.faults import Faults
+
+MAX_YEARS = 200
+_LONGEST = np.timedelta64(int(MAX_YEARS * 365.25) + 1, "D")
+
+
+def term_faults(bonds: Bonds) -> Faults:
+    """The bonds whose terms contradict each other. Only the others may be priced."""
+    faults = Faults()
+    settle, maturity = bonds.settle, bonds.maturity
+    if (bonds.kind > int(Kind.STRIP)).any() or (bonds.kind == int(Kind.BILL)).any():
+        _check_kinds(bonds, faults)
+    if not ((maturity > settle) & (maturity - settle <= _LONGEST)).all():
+        faults.add(np.isnat(settle) | np.isnat(maturity), "settlement or maturity is missing")
+        faults.add(
+            maturity == PERPETUAL_DATE,
+            "a perpetual is worked out to a call: give calls with a date after settlement",
+        )
+        faults.add(
+            maturity < settle, lambda i: f"maturity {maturity[i]} is before settlement {settle[i]}"
+        )
+        faults.add(
+            maturity == settle, lambda i: f"maturity {maturity[i]} is the settlement date: no flows"
+        )
+        faults.add(
+            maturity - settle > _LONGEST,
+            lambda i: f"maturity {maturity[i]} is over the limit of {MAX_YEARS} years",
+        )
+    faults.add(
+        (bonds.coupon < 0) & np.isnan(bonds.margin),
+        lambda i: f"coupon {bonds.coupon[i]:g} is negative; only a floater's can be",
+    )
+    faults.add(
+        ~(bonds.redemption > 0), lambda i: f"redemption {bonds.redemption[i]:g} must be above 0"
+    )
+    faults.add(
+        bonds.floor > bonds.cap, lambda i: f"floor {bonds.floor[i]:g} is above cap {bonds.cap[i]:g}"
+    )
+    if bonds.workout.any():
+        _check_workouts(bonds, faults)
+    if not (
+        np.isnat(bonds.issue_date) & np.isnat(bonds.first_coupon) & np.isnat(bonds.last_coupon)
+    ).all():
+        _check_odd_periods(bonds, faults)
+    for name in ("calls", "puts", "sinking", "coupon_steps"):
+        if (schedule := getattr(bonds, name)) is not None:
+            _check_schedule(name, schedule, bonds, faults)
+    return faults
+
+
+def kind_faults(kind: IntArray) -> Faults:
+    """Securities that no terms would make a nominal bond."""
+    faults = Faults()
+    faults.add(kind == Kind.LINKER, "inflation-linked: left out, as no nominal measure applies")
+    faults.add(kind == Kind.NOT_A_BOND, "not a bond: left out")
+    return faults
+
+
+def _check_kinds(bonds: Bonds, faults: Faults) -> None:
+    kind = bonds.kind
+    faults.merge(kind_faults(kind))
+    faults.add(
+        (kind == Kind.FLOATER) & ~bonds.is_floater, "floating-rate: left out, as it has no margin"
+    )
+    faults.add(
+        (kind == Kind.FIXED_TO_FLOAT) & ~bonds.cut_at_call,
+        "fixed-to-float: give float_date, or a call on the day it starts to float",
+    )
+    faults.add(
+        (kind == Kind.BILL) & (bonds.coupon != 0),
+        lambda i: f"type says bill, but the coupon is {bonds.coupon[i]:g} and not 0",
+    )
+
+
+def _check_workouts(bonds: Bonds, faults: Faults) -> None:
+    date = bonds.workout_date
+    faults.add(
+        (bonds.workout == Workout.DATE) & ~((date > bonds.settle) & (date <= bonds.maturity)),
+        lambda i: (
+            f"workout {date[i]} must be after settlement {bonds.settle[i]} "
+            f"and not after {bonds.maturity[i]}"
+        ),
+    )
+    faults.add(
+        (bonds.workout == Workout.MATURITY) & bonds.cut_at_call,
+        "workout=maturity: a perpetual or fixed-to-float bond is worked out to its call",
+    )
+
+
+def _check_odd_periods(bonds: Bonds, faults: Faults) -> None:
+    issue, first, last = bonds.issue_date, bonds.first_coupon, bonds.last_coupon
+    settle, maturity = bonds.settle, bonds.maturity
+    faults.add(issue > settle, lambda i: f"settlement {settle[i]} is before issue_date {issue[i]}")
+    faults.add(
+        first <= issue, lambda i: f"first_coupon {first[i]} is not after issue_date {issue[i]}"
+    )
+    faults.add(
+        first > maturity, lambda i: f"first_coupon {first[i]} is after maturity {maturity[i]}"
+    )
+    faults.add(
+        last >= maturity, lambda i: f"last_coupon {last[i]} is not before maturity {maturity[i]}"
+    )
+    faults.add(last < first, lambda i: f"last_coupon {last[i]} is before first_coupon {first[i]}")
+    faults.add(last <= issue, lambda i: f"last_coupon {last[i]} is not after issue_date {issue[i]}")
+    faults.add(
+        (settle < first) & np.isnat(issue),
+        lambda i: (
+            f"first_coupon {first[i]} is still to come: give issue_date, when interest starts"
+        ),
+    )
+    both = (~np.isnat(first) & ~np.isnat(last) & faults.good(len(bonds))).nonzero()[0]
+    off_cycle = np.zeros(len(bonds), dtype=bool)
+    off_cycle[both] = ~_is_coupon_date(bonds, both, first[both])
+    faults.add(
+        off_cycle,
+        lambda i: f"first_coupon {first[i]} and last_coupon {last[i]} are not whole periods apart",
+    )
+
+
+def _is_coupon_date(bonds: Bonds, rows: IntArray, dates: DateArray) -> BoolArray:
+    on_grid = CouponGrid.of(bonds).take(rows).locate(dates).on_grid
+    paid = ~(dates < bonds.first_coupon[rows]) & ~(dates > bonds.last_coupon[rows])
+    return (on_grid & paid) | (dates == bonds.maturity[rows])
+
+
+def _check_schedule(name: str, schedule: Schedule, bonds: Bonds, faults: Faults) -> None:
+    owner, date, value = schedule.owner, schedule.date, schedule.value
+
+    def reject(entries: BoolArray, why: str) -> None:
+        for entry in entries.nonzero()[0].tolist():
+            faults.setdefault(int(owner[entry]), f"{name} {date[entry]}@{value[entry]:g} {why}")
+
+    reject(date > bonds.maturity[owner], "is after maturity")
+    repeated = np.zeros(len(date), dtype=bool)
+    repeated[1:] = (owner[1:] == owner[:-1]) & (date[1:] == date[:-1])
+    reject(repeated, "repeats a date")
+    if name in ("calls", "puts"):
+        reject(~(value > 2), "is too low: prices are per 100")
+        return
+
+    reject(value < 0, "is negative")
+    checked = faults.good(len(bonds))[owner]
+    # A past instalment only changes the face; a step inside the current period matters too.
+    since = bonds.settle if name == "sinking" else CouponGrid.of(bonds).locate(bonds.settle).before
+    checked &= (date > since[owner]) & (date != bonds.issue_date[owner])
+    reject(checked & ~_is_coupon_date(bonds, owner, date), "is not on a coupon date")
+    if name == "coupon_steps":
+        faults.add(bonds.is_floater & (schedule.counts > 0), "a floater cannot have coupon_steps")
+        return
+    total = np.bincount(owner, value, minlength=len(bonds))
+    early = np.bincount(owner, value * (date < bonds.maturity[owner]), minlength=len(bonds))
+    faults.add(
+        total > 100.001, lambda i: f"sinking repays {total[i]:g} per 100: more than the face"
+    )
+    faults.add(early > 100 - 1e-9, "sinking repays the whole face before maturity: check maturity")

@@ -1,0 +1,85 @@
+"""Dated values of each bond in a batch: calls, puts, sinking instalments, coupon steps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bondrv.core.arrays import (
+    BoolArray,
+    DateArray,
+    FloatArray,
+    IntArray,
+    offsets_from_counts,
+    ragged_ranges,
+)
+
+
+def row_date_keys(rows: IntArray, dates: DateArray) -> IntArray:
+    """One integer that sorts by row, then by date, for searching ragged data."""
+    return (rows << 22) + dates.view(np.int64) + (1 << 21)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Flat arrays with an offset per bond, each bond's entries in date order."""
+
+    offsets: IntArray
+    date: DateArray
+    value: FloatArray
+
+    @classmethod
+    def of(cls, entries: Sequence[Sequence[tuple[object, float]]]) -> "Schedule":
+        """From one list of (date, value) a bond."""
+        counts = np.fromiter(map(len, entries), np.int64, len(entries))
+        date = np.array([day for bond in entries for day, _ in bond], dtype="M8[D]")
+        value = np.array([value for bond in entries for _, value in bond], dtype=float)
+        order = row_date_keys(np.arange(len(counts)).repeat(counts), date).argsort(kind="stable")
+        return cls(offsets_from_counts(counts), date[order], value[order])
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @cached_property
+    def counts(self) -> IntArray:
+        return np.diff(self.offsets)
+
+    @cached_property
+    def owner(self) -> IntArray:
+        """The bond of each entry."""
+        return np.arange(len(self)).repeat(self.counts)
+
+    def take(self, rows: IntArray) -> "Schedule":
+        entries = ragged_ranges(self.offsets[rows], self.counts[rows])
+        return Schedule(
+            offsets_from_counts(self.counts[rows]), self.date[entries], self.value[entries]
+        )
+
+    def where(self, keep: BoolArray) -> "Schedule":
+        """Only the entries of the mask."""
+        counts = np.bincount(self.owner[keep], minlength=len(self))
+        return Schedule(offsets_from_counts(counts), self.date[keep], self.value[keep])
+
+    def any(self, entries: BoolArray) -> BoolArray:
+        """For each bond, whether one of its entries is in the mask."""
+        return np.bincount(self.owner[entries], minlength=len(self)) > 0
+
+    def latest(self, rows: IntArray, dates: DateArray) -> tuple[DateArray, FloatArray]:
+        """The entry of bond `rows[i]` in force on `dates[i]`; NaT and NaN before its first."""
+        entry = self._entries_up_to(rows, dates) - 1
+        return self._entry(entry, entry >= self.offsets[rows])
+
+    def following(self, rows: IntArray, dates: DateArray) -> tuple[DateArray, FloatArray]:
+        """The first entry of bond `rows[i]` after `dates[i]`; NaT and NaN if there is none."""
+        entry = self._entries_up_to(rows, dates)
+        return self._entry(entry, entry < self.offsets[rows + 1])
+
+    def _entries_up_to(self, rows: IntArray, dates: DateArray) -> IntArray:
+        keys = row_date_keys(self.owner, self.date)
+        return keys.searchsorted(row_date_keys(rows, dates), side="right")
+
+    def _entry(self, entry: IntArray, found: BoolArray) -> tuple[DateArray, FloatArray]:
+        date, value = np.full(len(entry), "NaT", "M8[D]"), np.full(len(entry), np.nan)
+        date[found], value[found] = self.date[entry[found]], self.value[entry[found]]
+        return date, value
