@@ -2,6 +2,8 @@ import os
 
 # The matrices are small; threads only fight the other test processes for the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# An unforeseen exception must fail a test, not turn into an error text.
+os.environ["BONDRV_DEBUG"] = "1"
 
 from hypothesis import HealthCheck, settings
 

@@ -1,0 +1,74 @@
+"""Yield, duration and convexity, from cell values to cell values."""
+
+import tracemalloc
+from datetime import datetime, timedelta
+
+import numpy as np
+import QuantLib as ql
+from harness import Comparison, best_time
+
+from bondrv.udfs import BOND_CONVEXITY, BOND_DURATION, BOND_YIELD
+from support.quantlib import DAY_COUNTS, clean_price, ql_date, ql_schedule
+
+SETTLE = datetime(2026, 12, 22)
+
+
+def random_bonds(count):
+    """Columns of maturity (1 to 30 years), coupon and price, as a sheet passes them."""
+    random = np.random.default_rng(1)
+    days = random.integers(370, 30 * 365, count)
+    coupon = random.integers(4, 64, count) / 800
+    price = 100 + (coupon - random.uniform(0.03, 0.06, count)) * 100 * np.minimum(days / 365, 12)
+    maturity = [[SETTLE + timedelta(int(day))] for day in days]
+    return maturity, coupon[:, None].tolist(), price[:, None].tolist()
+
+
+def quantlib_bond(maturity, coupon):
+    # Only the periods that matter are built, which is the fastest that QuantLib can be asked.
+    schedule = ql_schedule(SETTLE - timedelta(190), maturity, 2)
+    return ql.FixedRateBond(0, 100.0, schedule, [coupon], DAY_COUNTS["ACT/ACT"])
+
+
+def quantlib_yield(bond, price):
+    return ql.BondFunctions.bondYield(
+        bond, clean_price(price), DAY_COUNTS["ACT/ACT"], ql.Compounded, 2, ql_date(SETTLE)
+    )
+
+
+def quantlib_measures(bond, price):
+    rate = ql.InterestRate(quantlib_yield(bond, price), DAY_COUNTS["ACT/ACT"], ql.Compounded, 2)
+    duration = ql.BondFunctions.duration(bond, rate, ql.Duration.Modified, ql_date(SETTLE))
+    return rate.rate(), duration, ql.BondFunctions.convexity(bond, rate, ql_date(SETTLE))
+
+
+def measures(bonds):
+    functions = BOND_YIELD, BOND_DURATION, BOND_CONVEXITY
+    return [function(SETTLE, *bonds, "US_TREASURY") for function in functions]
+
+
+def run():
+    bonds = random_bonds(10_000)
+    rows = [(m, c, p) for (m,), (c,), (p,) in zip(*bonds, strict=True)]
+    ours, found = best_time(lambda: measures(bonds))
+    peer, expected = best_time(
+        lambda: [quantlib_measures(quantlib_bond(m, c), p) for m, c, p in rows], 2
+    )
+    gap = np.abs(np.array(found)[:, :, 0].T / np.array(expected) - 1).max()
+    name = "Yield, duration and convexity of 10,000 bonds, as three formulas"
+    yield Comparison(name, ours, peer, at_least_faster=40, note=f"Largest relative gap {gap:.0e}.")
+
+    some = rows[:1000]
+    one, _ = best_time(
+        lambda: [BOND_YIELD([[SETTLE]], [[m]], [[c]], [[p]], [["US_TREASURY"]]) for m, c, p in some]
+    )
+    peer, _ = best_time(lambda: [quantlib_yield(quantlib_bond(m, c), p) for m, c, p in some])
+    yield Comparison("One BOND_YIELD cell", one / 1000, peer / 1000, at_most_slower=3)
+
+    many = random_bonds(100_000)
+    large, _ = best_time(lambda: measures(many), 3)
+    tracemalloc.start()
+    measures(many)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    note = f"Peak allocation {peak / 1e6:.0f} MB."
+    yield Comparison("100,000 bonds against 10,000", large, ours, at_most_slower=12, note=note)

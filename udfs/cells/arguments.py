@@ -1,0 +1,46 @@
+"""The types of the common arguments: how each is read, and its help text."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from bondrv.udfs.cells.choices import read_texts
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.dates import read_date, read_dates, read_maturities
+from bondrv.udfs.cells.grid import Cells
+from bondrv.udfs.cells.numbers import read_numbers, read_spreads
+from bondrv.udfs.cells.options import Reader
+from bondrv.udfs.cells.prices import read_prices
+from bondrv.udfs.cells.rates import read_coupons, read_rates
+from bondrv.udfs.cells.times import read_times
+
+
+@dataclass(frozen=True)
+class Read:
+    """Marks an `Annotated` argument type. The docstring's `Args:` section overrides `help`."""
+
+    reader: Reader[Any]
+    help: str = ""
+
+
+Settle = Annotated[Column, Read(read_dates, "Settlement date.")]
+OneSettle = Annotated[np.datetime64, Read(read_date, "Settlement date.")]
+Maturities = Annotated[Column, Read(read_maturities, 'Maturity date, or "perpetual".')]
+Coupons = Annotated[Column, Read(read_coupons, "Annual coupon rate: 4.5% or 0.045.")]
+Prices = Annotated[Column, Read(read_prices, 'Clean price per 100: 99.5 or "99-16".')]
+
+Dates = Annotated[Column, Read(read_dates)]
+Rates = Annotated[Column, Read(read_rates)]
+Spreads = Annotated[Column, Read(read_spreads)]
+Numbers = Annotated[Column, Read(read_numbers)]
+Texts = Annotated[Column, Read(read_texts)]
+Times = Annotated[Column, Read(read_times, 'Years, a tenor such as "18M", or a date.')]
+Range = Annotated[Cells, Read(lambda name, cells, options: cells)]
+BondRange = Annotated[
+    Cells,
+    Read(
+        lambda name, cells, options: cells,
+        "A table with a header row: maturity, coupon, and bid and ask, price or yield.",
+    ),
+]

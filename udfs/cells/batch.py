@@ -1,0 +1,57 @@
+"""The bonds of a `BOND_*` formula, from its arguments and options."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from bondrv.core.bonds.checks import term_faults
+from bondrv.core.bonds.terms import Bonds
+from bondrv.core.bonds.workouts import Priced, priced_at_clean
+from bondrv.core.bonds.yields import price_from_discount_rate
+from bondrv.core.faults import Faults
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.options import OptionError, Options
+from bondrv.udfs.cells.prices import PRICE_UNIT
+from bondrv.udfs.cells.rows import Rows, align
+from bondrv.udfs.cells.schedules import SchedulesById
+from bondrv.udfs.cells.terms import TERM_READERS, bonds_from_terms
+
+
+@dataclass(frozen=True)
+class BondBatch:
+    """The good rows only; `rows` puts their results back among the bad ones. It may be empty."""
+
+    rows: Rows
+    bonds: Bonds
+    values: dict[str, Any]  # the other arguments, one value a bond
+
+    def without(self, faults: Faults) -> "BondBatch":
+        if not faults:
+            return self
+        rows, keep = self.rows.without(faults)
+        values = {name: column[keep] for name, column in self.values.items()}
+        return BondBatch(rows, self.bonds.take(keep), values)
+
+    def priced(self) -> Priced:
+        """The bonds worked out at their `price` argument."""
+        return priced_at_clean(self.bonds, self.values["price"])
+
+
+def read_bonds(
+    settle: Column, maturity: Column, coupon: Column, options: Options, **others: Column
+) -> BondBatch:
+    """Line up the bond arguments, the terms among the options, and `others` such as `price`."""
+    terms = {o.name: options[o] for o in options.given() if o.name in TERM_READERS}
+    for name, column in terms.items():
+        if isinstance(column, SchedulesById):
+            raise OptionError(f"{name} by id need a bond table; here give a range of (date, value)")
+    rows, aligned = align([settle, maturity, coupon, *others.values()], list(terms.values()))
+    first_term = 3 + len(others)
+    values = dict(zip(others, aligned[3:first_term], strict=True))
+    given = dict(zip(terms, aligned[first_term:], strict=True))
+    bonds = bonds_from_terms(aligned[0], aligned[1], aligned[2], given)
+    batch = BondBatch(rows, bonds, values).without(term_faults(bonds))
+    if "price" in values and options[PRICE_UNIT] == "discount":
+        price = price_from_discount_rate(batch.bonds, batch.values["price"])
+        batch.values["price"] = price.value
+        return batch.without(price.faults)
+    return batch

@@ -1,0 +1,52 @@
+"""Cells that hold a word from a list, TRUE or FALSE, or free text."""
+
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any, TypeVar
+
+import numpy as np
+
+from bondrv.udfs.cells.column import Column, UnreadableError, parsed_column
+from bondrv.udfs.cells.grid import Cells, key_of, text_of
+
+T = TypeVar("T")
+
+_TRUTH = {"true": True, "yes": True, "y": True, "1": True, "on": True}
+_TRUTH |= {"false": False, "no": False, "n": False, "0": False, "off": False}
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
+    """The known name most like a misspelt one."""
+    by_key = {name.lower(): name for name in known}
+    matches = get_close_matches(word.lower()[:60], by_key, n=1, cutoff=cutoff)
+    return by_key[matches[0]] if matches else None
+
+
+def parse_choice(cell: Any, choices: Mapping[str, T]) -> T:
+    """The value that goes with a word; the keys of `choices` are as `key_of` gives them."""
+    key = key_of(cell)
+    if key not in choices:
+        key = key.replace("-", "_")
+    if key in choices:
+        return choices[key]
+    listed = ", ".join(choices)
+    if len(listed) > 150 and (near := nearest(key, choices, 0.0)):
+        raise UnreadableError(f"is not known; did you mean {near}?")
+    raise UnreadableError(f"is not one of {listed}")
+
+
+def parse_flag(cell: Any) -> bool:
+    truth = _TRUTH.get(key_of(cell))
+    if truth is None:
+        raise UnreadableError("must be TRUE or FALSE")
+    return truth
+
+
+def read_flags(name: str, cells: Cells, _: object = None) -> Column:
+    """1 for TRUE, 0 for FALSE, -1 for blank."""
+    return parsed_column(name, cells, parse_flag, -1, np.int64)
+
+
+def read_texts(name: str, cells: Cells, _: object = None) -> Column:
+    """An array of `str`, empty where blank."""
+    return parsed_column(name, cells, text_of, "", object)

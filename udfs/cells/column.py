@@ -1,0 +1,120 @@
+"""`Column`: cells read into an array, with a fault for each that could not be."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray, IntArray
+from bondrv.core.bonds.schedules import Schedule
+from bondrv.core.faults import Faults, InputError
+from bondrv.udfs.cells.grid import Cells, error_in, is_missing, shown
+
+EMPTY: dict[str, Any] = {"f": np.nan, "M": np.datetime64("NaT"), "i": -1, "b": False, "O": ""}
+
+
+class UnreadableError(Exception):
+    """Raised by a cell parser, with the words that follow the argument's name and value."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """The cells of one argument, option or table column, row by row."""
+
+    name: str
+    values: Any  # an array or a Schedule; NaN, NaT or -1 where blank or faulty
+    blank: BoolArray
+    faults: Faults
+    shape: tuple[int, int]
+    height: int  # of the range, before its blank foot was trimmed
+
+    def __len__(self) -> int:
+        return len(self.blank)
+
+    def take(self, entries: IntArray) -> "Column":
+        """The given entries as a column; one past the end stands for a blank."""
+        values, size = self.values, len(entries)
+        if (entries == len(self)).any():
+            values = _with_blank_at_end(values)
+        blank = np.append(self.blank, True)[entries]
+        faults = self.faults.take(entries)
+        return Column(self.name, values.take(entries), blank, faults, (size, 1), size)
+
+    def reject(self, failed: BoolArray, why: str) -> "Column":
+        """Fault the entries of the mask, as `name value why`."""
+        self.faults.add(failed, lambda i: f"{self.name} {self.values[i]:g} {why}")
+        return self
+
+    def required_faults(self) -> Faults:
+        """The faults, with blank cells counted among them."""
+        faults = Faults(self.faults)
+        faults.add(self.blank, f"{self.name} is blank")
+        return faults
+
+    def all(self) -> Any:
+        """Every value, for an argument that is of use only as a whole."""
+        if not len(self):
+            raise InputError(f"{self.name} is blank")
+        faults = self.required_faults()
+        if faults:
+            where = f" (entry {min(faults) + 1})" if len(self) > 1 else ""
+            raise InputError(faults[min(faults)] + where)
+        return self.values
+
+    def one(self) -> Any:
+        """The value of an argument that takes only one."""
+        if len(self) > 1:
+            raise InputError(f"{self.name} must be one value, not a range of {len(self)}")
+        return self.all()[0]
+
+
+def _with_blank_at_end(values: Any) -> Any:
+    if isinstance(values, Schedule):
+        return replace(values, offsets=np.append(values.offsets, values.offsets[-1]))
+    empty = np.zeros(1, values.dtype)
+    for part in [empty[name] for name in values.dtype.names] if values.dtype.names else [empty]:
+        part[:] = EMPTY[part.dtype.kind]
+    return np.concatenate([values, empty])
+
+
+def complete_column(name: str, cells: Cells, values: Any) -> Column:
+    """A column in which every cell was read."""
+    return Column(name, values, np.zeros(len(values), bool), Faults(), cells.shape, cells.height)
+
+
+def parse_each(
+    name: str, cells: Sequence[Any], parse: Callable[[Any], Any], empty: Any
+) -> tuple[list[Any], BoolArray, Faults]:
+    """Parse cell by cell, each distinct text once. Blank and faulty cells give `empty`."""
+
+    def outcome(cell: Any) -> tuple[Any, str | None]:
+        if is_missing(cell):
+            return empty, ""
+        if error := error_in(cell):
+            return empty, f"{name} is an error: {error}"
+        try:
+            return parse(cell), None
+        except UnreadableError as why:
+            return empty, f"{name} {shown(cell)} {why}"
+
+    values, blank, faults = [], np.zeros(len(cells), bool), Faults()
+    seen: dict[str, tuple[Any, str | None]] = {}
+    for row, cell in enumerate(cells):
+        if type(cell) is str:
+            value, fault = seen.get(cell) or seen.setdefault(cell, outcome(cell))
+        else:
+            value, fault = outcome(cell)
+        values.append(value)
+        if fault:
+            faults[row] = fault
+        elif fault == "":
+            blank[row] = True
+    return values, blank, faults
+
+
+def parsed_column(
+    name: str, cells: Cells, parse: Callable[[Any], Any], empty: Any, dtype: Any
+) -> Column:
+    values, blank, faults = parse_each(name, cells.flat, parse, empty)
+    return Column(name, np.array(values, dtype), blank, faults, cells.shape, cells.height)

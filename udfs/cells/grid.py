@@ -1,0 +1,208 @@
+"""`Cells`: whatever a spreadsheet or a program passed, as rows."""
+
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.faults import InputError
+
+MAX_ROWS = 200_000
+MAX_CELLS = 20_000_000
+
+# Excel's newer errors reach Python as raw COM codes.
+_ERROR_BASE = -2146828288
+_ERROR_CODES = {
+    2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!",
+    2042: "#N/A", 2043: "#GETTING_DATA", 2045: "#SPILL!", 2046: "#CONNECT!", 2047: "#BLOCKED!",
+    2048: "#UNKNOWN!", 2049: "#FIELD!", 2050: "#CALC!", 2051: "#BUSY!",
+}  # fmt: skip
+ERROR_CODE_RANGE = (_ERROR_BASE + 2000, _ERROR_BASE + 2100)
+_ERROR_TEXT = re.compile(r"\s*(#(N/A|NV\b|ERROR|GETTING_DATA|[A-Z][A-Z/0]+[!?])|Err:\d+)")
+_MISSING = {
+    "",
+    "-",
+    "--",
+    "\u2013",
+    "\u2014",
+    "n/a",
+    "n.a.",
+    "n.a",
+    "na",
+    "nan",
+    "nat",
+    "null",
+    "none",
+}
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A rectangle of cell values, less any blank rows at its foot."""
+
+    rows: Sequence[Sequence[Any]]
+    height: int  # before the blank rows were trimmed
+    width: int
+    header: Sequence[Any] | None = None  # a DataFrame's, which only a table needs
+
+    @classmethod
+    def of_column(cls, values: Sequence[Any]) -> "Cells":
+        """An untrimmed column."""
+        return _Column(values)
+
+    @property
+    def is_single(self) -> bool:
+        return self.height <= 1 and self.width <= 1
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), self.width
+
+    @property
+    def flat(self) -> Sequence[Any]:
+        """Every value, row by row."""
+        return list(chain.from_iterable(self.rows))
+
+    def column(self, index: int) -> list[Any]:
+        return [row[index] for row in self.rows]
+
+    def single(self, name: str) -> Any:
+        """The one value, or None if there is none."""
+        values = [cell for cell in self.flat if not is_blank(cell)]
+        if len(values) > 1:
+            raise InputError(f"{name} must be one value, not a range of {len(values)}")
+        return values[0] if values else None
+
+
+class _Column(Cells):
+    """Keeps a table's column flat, since its readers never ask for rows."""
+
+    _values: Sequence[Any]
+
+    def __init__(self, values: Sequence[Any]) -> None:
+        vars(self).update(_values=values, height=len(values), width=1)
+
+    @property
+    def rows(self) -> Sequence[Sequence[Any]]:
+        return [[value] for value in self._values]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height, 1
+
+    @property
+    def flat(self) -> Sequence[Any]:
+        return self._values
+
+
+def as_cells(name: str, value: Any) -> Cells:
+    """A value, a list of rows, a flat list (a column), an array, a Series or a DataFrame."""
+    if isinstance(value, float | str | date | int) or value is None:
+        return Cells([] if is_blank(value) else [[value]], 1, 1)
+    header = None
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and isinstance(value, pandas.DataFrame | pandas.Series | pandas.Index):
+        if isinstance(value, pandas.DataFrame):
+            if value.index.name is not None or isinstance(value.index, pandas.DatetimeIndex):
+                value = value.reset_index(allow_duplicates=True)
+            header = list(value.columns)
+        value = np.where(pandas.isna(value), None, value.astype(object).to_numpy())
+    if isinstance(value, np.ndarray | np.generic):
+        value = (value.astype("M8[us]") if value.dtype.kind == "M" else value).tolist()
+    if isinstance(value, range):
+        value = list(value[: MAX_ROWS + 1])
+    if not isinstance(value, list | tuple):
+        value = [value]
+
+    height = len(value)
+    rows = value[: _filled_height(value)]
+    if len(rows) > MAX_ROWS + 1:  # a table's header is not counted
+        raise InputError(f"{name} has {len(rows):,} rows; the limit is {MAX_ROWS:,}")
+    if not set(map(type, rows)) <= {list, tuple}:
+        rows = [list(row) if isinstance(row, list | tuple | np.ndarray) else [row] for row in rows]
+    widths = set(map(len, rows))
+    width = max(widths, default=len(header or "_"))
+    if len(rows) * width > MAX_CELLS:
+        raise InputError(f"{name} has {len(rows) * width:,} cells; the limit is {MAX_CELLS:,}")
+    if len(widths) > 1:
+        rows = [[*row, *[None] * (width - len(row))] for row in rows]
+    return Cells(rows, height, width, header)
+
+
+def _filled_height(rows: Sequence[Any]) -> int:
+    """A whole-column reference is a million blank rows: skip them in blocks."""
+    height, block = len(rows), 4096
+    while height and _is_blank_row(rows[height - 1]):
+        if block > 1 and height >= block:
+            if rows[height - block : height].count(rows[height - 1]) == block:
+                height -= block
+            else:
+                block //= 8
+        else:
+            height -= 1
+    return height
+
+
+def _is_blank_row(row: Any) -> bool:
+    return all(map(is_blank, row)) if isinstance(row, list | tuple) else is_blank(row)
+
+
+def is_blank(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return not cell.strip()
+    return cell is None or (isinstance(cell, float | date | np.datetime64) and cell != cell)
+
+
+def is_missing(cell: Any) -> bool:
+    """Blank, or one of the marks that vendors print for no value."""
+    return tidy(cell).lower() in _MISSING if isinstance(cell, str) else is_blank(cell)
+
+
+def error_in(cell: Any) -> str | None:
+    """The text of a spreadsheet error, or of one of bondrv's own; None for any other cell."""
+    if isinstance(cell, str):
+        return cell.strip() if _ERROR_TEXT.match(cell) else None
+    if isinstance(cell, int | float) and ERROR_CODE_RANGE[0] <= cell < ERROR_CODE_RANGE[1]:
+        return _ERROR_CODES.get(int(cell) - _ERROR_BASE, "#ERROR")
+    return None
+
+
+def tidy(text: str) -> str:
+    """Text without padding, invisible marks or the `="…"` that keeps leading zeros in a CSV."""
+    if not text.isascii():
+        text = text.translate(_INVISIBLE).replace("\xa0", " ").replace("\u202f", " ")
+    text = text.strip()
+    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
+
+
+def text_of(cell: Any) -> str:
+    """A cell as the text a user would see."""
+    if isinstance(cell, str):
+        return tidy(cell)
+    if is_blank(cell):
+        return ""
+    if isinstance(cell, bool | np.bool_):
+        return str(cell).upper()
+    if isinstance(cell, datetime):
+        return cell.date().isoformat()
+    if isinstance(cell, float):
+        return error_in(cell) or f"{cell:.15g}"
+    return error_in(cell) or str(cell)
+
+
+def shown(cell: Any) -> str:
+    """A cell for quoting in a message."""
+    text = text_of(cell)
+    text = text if len(text) <= 40 else text[:39] + "\u2026"
+    return f'"{text}"' if isinstance(cell, str) else text
+
+
+def key_of(cell: Any) -> str:
+    """A name as it is compared: case is ignored, and spaces equal underscores."""
+    return "_".join(text_of(cell).lower().replace("_", " ").split())

@@ -1,0 +1,82 @@
+"""Rates, and the rules that tell percent from decimal."""
+
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray
+from bondrv.core.faults import InputError
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.grid import Cells, tidy
+from bondrv.udfs.cells.numbers import numeric_column, parse_number
+from bondrv.udfs.cells.options import Option, Options, Reader, one_of
+
+RATE_UNIT: Option[str | None] = Option(
+    "rate_unit",
+    "percent or decimal: how the rates given as plain numbers are meant.",
+    one_of("percent", "decimal"),
+    None,
+)
+
+MAX_COUPON, MAX_RATE, MAX_NORMAL_VOL = 0.2, 1.0, 0.05
+
+
+def _in_stated_unit(name: str, cells: Cells, options: Options) -> tuple[Column, BoolArray]:
+    """The rates, and which of them neither a % sign nor `rate_unit` has settled."""
+    signed = False
+
+    def has_sign(cell: Any) -> bool:
+        return isinstance(cell, str) and tidy(cell).endswith("%")
+
+    def parse(cell: Any, mark: str | None) -> float:
+        nonlocal signed
+        if has_sign(cell):
+            signed = True
+            return parse_number(tidy(cell)[:-1], mark, small=True) / 100
+        return parse_number(cell, mark, small=True)
+
+    column = numeric_column(name, cells, options, parse)
+    bare = ~np.fromiter(map(has_sign, cells.flat), bool) if signed else ~column.blank
+    if options[RATE_UNIT] == "percent":
+        column.values[bare] /= 100
+    return column, bare & (options[RATE_UNIT] is None)
+
+
+def rates_up_to(limit: float) -> Reader[Column]:
+    """A reader of a rate argument, which is never rescaled: above `limit` it is an error."""
+
+    def read(name: str, cells: Cells, options: Options) -> Column:
+        column, unsettled = _in_stated_unit(name, cells, options)
+        rate = column.values
+        column.faults.add(
+            unsettled & (np.abs(rate) > limit),
+            lambda i: (
+                f"{name} {rate[i]:g} would be {100 * rate[i]:g}%: type {rate[i]:g}% or "
+                f"{rate[i] / 100:g}, or add rate_unit=percent (or decimal, if that is meant)"
+            ),
+        )
+        return column
+
+    return read
+
+
+read_coupons = rates_up_to(MAX_COUPON)
+read_rates = rates_up_to(MAX_RATE)
+
+
+def read_rate_column(name: str, cells: Cells, options: Options, heading: str = "") -> Column:
+    """A table's column of rates, judged as a whole to be in percent or in decimals."""
+    column, unsettled = _in_stated_unit(name, cells, options)
+    size = np.abs(column.values[unsettled])
+    size = size[size > 0]
+    if not len(size):
+        return column
+    marked = "%" in heading
+    if (size > (0.2 if marked else 0.5)).mean() > 0.5:
+        column.values[unsettled] /= 100
+    elif size.max() > 0.2 or (marked and (size < 0.1).mean() <= 0.5):
+        raise InputError(
+            f"{name} runs from {size.min():g} to {size.max():g}, which could be percent or "
+            "decimals: add rate_unit=percent or rate_unit=decimal"
+        )
+    return column

@@ -1,0 +1,134 @@
+"""What a worksheet function returns, and how it becomes cells."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from math import isfinite
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray
+from bondrv.core.faults import Faults
+from bondrv.udfs.cells.choices import nearest
+from bondrv.udfs.cells.grid import key_of, shown
+from bondrv.udfs.cells.options import ERRORS, Option, OptionError, Options, read_flag, read_names
+
+MAX_TEXT = 255  # longer text in an array is #VALUE! in Excel
+
+COLUMNS: Option[list[str] | None] = Option(
+    "columns",
+    "Exactly these columns, in this order: a range, or names with commas.",
+    read_names,
+    None,
+)
+HEADER: Option[bool] = Option("header", "FALSE leaves out the header row.", read_flag, True)
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One figure an input cell. A failure shows as #N/A."""
+
+    values: Any  # an array of numbers, dates or text, row by row
+    faults: Faults = field(default_factory=Faults)
+    width: int = 1
+    blank: BoolArray | None = None  # rows with no input, which stay empty
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of equal length. NaN, NaT and None show as blank."""
+
+    columns: Mapping[str, Any]
+    extra: Mapping[str, Any] = field(default_factory=dict)  # shown only if `columns` asks
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows shown as they are, such as a curve's labels and values. Short rows are padded."""
+
+    rows: Sequence[Sequence[Any]]
+
+
+def failure_text(prefix: str, message: str) -> str:
+    return _clipped(f"{prefix} {message}")
+
+
+def figure_prefix(options: Options) -> str:
+    return "#ERROR" if options[ERRORS] == "text" else "#N/A"
+
+
+def to_cells(result: Figures | Table | Block, options: Options) -> Any:
+    """One value, or a list of rows, of the plain types that every host can show."""
+    if isinstance(result, Figures):
+        return _figure_cells(result, options)
+    if isinstance(result, Table):
+        return _table_cells(result, options)
+    width = max(map(len, result.rows))
+    return [[*map(_cell, row), *[""] * (width - len(row))] for row in result.rows]
+
+
+def _figure_cells(figures: Figures, options: Options) -> Any:
+    cells = _column_cells(figures.values)
+    if figures.faults or "" in cells:
+        prefix = figure_prefix(options)
+        if figures.values.dtype.kind in "fM":
+            lost = failure_text(prefix, "the result is not a finite number: check the inputs")
+            cells = [lost if cell == "" else cell for cell in cells]
+        for row, message in figures.faults.items():
+            cells[row] = failure_text(prefix, message)
+        for row in () if figures.blank is None else figures.blank.nonzero()[0].tolist():
+            cells[row] = ""
+    if len(cells) == 1:
+        return cells[0]
+    if figures.width == 1:
+        return [[cell] for cell in cells]
+    return [cells[at : at + figures.width] for at in range(0, len(cells), figures.width)]
+
+
+def _table_cells(table: Table, options: Options) -> list[list[Any]]:
+    names = list(table.columns)
+    available = {**table.columns, **table.extra}
+    if wanted := options[COLUMNS]:
+        by_key = {key_of(name): name for name in available}
+        for name in wanted:
+            if key_of(name) not in by_key:
+                near = nearest(key_of(name), by_key, 0.0)
+                raise OptionError(
+                    f"columns: there is no column {shown(name)}; did you mean {near}?"
+                )
+        names = [by_key[key_of(name)] for name in wanted]
+    columns = [_column_cells(available[name]) for name in names]
+    rows = list(map(list, zip(*columns, strict=True)))
+    if options[HEADER]:
+        rows.insert(0, [_clipped(name) for name in names])
+    return rows or [[""] * len(names)]
+
+
+def _column_cells(values: Any) -> list[Any]:
+    kind = values.dtype.kind if isinstance(values, np.ndarray) else "O"
+    if kind in "iub":
+        return values.tolist()
+    if kind in "fM":
+        cells = (values.astype("M8[s]") if kind == "M" else values + 0.0).tolist()
+        for row in (~np.isfinite(values)).nonzero()[0].tolist():
+            cells[row] = ""
+        return cells
+    cells = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    if set(map(type, cells)) == {str} and max(map(len, cells)) <= MAX_TEXT:
+        return cells
+    return list(map(_cell, cells))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = (value.astype("M8[s]") if isinstance(value, np.datetime64) else value).item()
+    if isinstance(value, str):
+        return _clipped(value)
+    if isinstance(value, date):
+        return datetime(value.year, value.month, value.day)
+    return "" if value is None or (isinstance(value, float) and not isfinite(value)) else value
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= MAX_TEXT else text[: MAX_TEXT - 1] + "\u2026"

@@ -1,0 +1,126 @@
+"""`Rows`: lining arguments up, dropping the bad rows, and putting results back in place."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray, IntArray
+from bondrv.core.faults import Faults, InputError
+from bondrv.udfs.cells.column import EMPTY, Column
+from bondrv.udfs.cells.grid import MAX_ROWS
+from bondrv.udfs.cells.results import Figures, Table
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Which of the input's rows are still good. The core sees only those."""
+
+    size: int
+    kept: IntArray  # their places in the input
+    faults: Faults  # of the others, by place in the input
+    width: int = 1  # of the spill, where the input was a row or a grid
+    blank: BoolArray | None = None
+
+    @classmethod
+    def of(
+        cls, size: int, faults: Faults, width: int = 1, blank: BoolArray | None = None
+    ) -> "Rows":
+        return cls(size, faults.good(size).nonzero()[0], faults, width, blank)
+
+    def without(self, faults: Faults) -> tuple["Rows", IntArray]:
+        """Drop kept rows that have failed since; also gives the survivors' old numbers."""
+        keep = faults.good(len(self.kept)).nonzero()[0]
+        return replace(self, kept=self.kept[keep], faults=self._with(faults)), keep
+
+    def scatter(self, values: Any) -> Any:
+        """Values of the kept rows, in their places in the input; the rest are blank."""
+        values = np.asarray(values)
+        if len(self.kept) == self.size:
+            return values
+        if values.dtype.kind not in "fM":
+            values = values.astype(object)
+        full = np.full(self.size, EMPTY[values.dtype.kind], values.dtype)
+        full[self.kept] = values
+        return full
+
+    def status(self, faults: Faults | None = None) -> list[str]:
+        """The `status` column, with `faults` of the kept rows added."""
+        status = [""] * self.size
+        for row, message in self._with(faults).items():
+            status[row] = message
+        return status
+
+    def figures(self, values: Any, faults: Faults | None = None) -> Figures:
+        return Figures(self.scatter(values), self._with(faults), self.width, self.blank)
+
+    def table(self, columns: Mapping[str, Any], faults: Faults | None = None) -> Table:
+        """The kept rows' columns, one row an input row, and `status` last."""
+        scattered = {name: self.scatter(values) for name, values in columns.items()}
+        return Table(scattered | {"status": self.status(faults)})
+
+    def _with(self, faults: Faults | None) -> Faults:
+        if not faults:
+            return self.faults
+        merged = Faults(self.faults)
+        merged.merge(faults, self.kept)
+        return merged
+
+
+def align(required: Sequence[Column], optional: Sequence[Column] = ()) -> tuple[Rows, list[Any]]:
+    """Line columns up as Excel would, and give each one's values in the rows that are good.
+
+    A single value serves every row, and a column against a row makes a grid. A blank cell is a
+    fault in a `required` column; where all the ranges are blank the result is blank too.
+    """
+    columns = [*required, *optional]
+    height, width = _common_shape(columns)
+    size, faults = height * width, Faults()
+    if all(len(c) == size and not c.faults and not c.blank.any() for c in columns):
+        return Rows(size, np.arange(size), faults, width), [column.values for column in columns]
+
+    placed, ranges_blank = [], []
+    for number, column in enumerate(columns):
+        laid_out = column.take(_entries(column, height, width))
+        blank = laid_out.blank
+        faults.merge(laid_out.faults)
+        if number < len(required):
+            faults.add(blank, f"{column.name} is blank")
+            ranges_blank += [blank] if column.height > 1 or column.shape[1] > 1 else []
+        placed.append(laid_out.values)
+    no_input = np.logical_and.reduce(ranges_blank) if ranges_blank and size > 1 else None
+    rows = Rows.of(size, faults, width, no_input)
+    return rows, [values.take(rows.kept) for values in placed]
+
+
+def _common_shape(columns: Sequence[Column]) -> tuple[int, int]:
+    tall = [column for column in columns if column.height > 1]
+    wide = [column for column in columns if column.shape[1] > 1]
+    height = max([1, *(column.shape[0] for column in tall)])
+    width = max([1, *(column.shape[1] for column in wide)])
+    # Ranges of one height may end in different numbers of blanks, so compare them untrimmed too.
+    longest = max(tall, key=lambda column: column.shape[0], default=None)
+    for column in tall:
+        if longest and column.height != longest.height and column.shape[0] != height:
+            raise InputError(
+                f"{column.name} has {column.height} rows but {longest.name} has {longest.height}: "
+                "ranges must be the same size"
+            )
+    for column in wide:
+        if column.shape[1] != width:
+            raise InputError(
+                f"{column.name} has {column.shape[1]} columns where another range has {width}"
+            )
+    if height * width > MAX_ROWS + 1:
+        raise InputError(
+            f"the result would have {height * width:,} cells; the limit is {MAX_ROWS:,}"
+        )
+    return height, width
+
+
+def _entries(column: Column, height: int, width: int) -> IntArray:
+    """The entry of the column for each cell of the result; one past its end where it is blank."""
+    row = np.arange(height) if column.height > 1 else np.zeros(height, np.int64)
+    across = np.arange(width) if column.shape[1] > 1 else np.zeros(width, np.int64)
+    return np.minimum((row[:, None] * column.shape[1] + across).ravel(), len(column))

@@ -1,0 +1,114 @@
+"""Calls, puts, sinking funds and coupon steps, from a range or from text."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.arrays import offsets_from_counts
+from bondrv.core.bonds.schedules import Schedule, row_date_keys
+from bondrv.core.faults import Faults, InputError
+from bondrv.udfs.cells.column import Column, UnreadableError, parse_each
+from bondrv.udfs.cells.dates import read_future_dates
+from bondrv.udfs.cells.grid import Cells, error_in, is_blank, is_missing, text_of
+from bondrv.udfs.cells.options import Options, Reader
+
+# Entries end at a semicolon or a new line, or at a comma that is followed by another date.
+_ENTRY = re.compile(
+    r"\s*([^@;\n]{1,40})@\s*([^@;\n]{1,24}?)\s*(?:[;\n]\s*|,(?![\d%]+\s*(?:[,;\n]|$))|$)"
+)
+_FORM = (
+    'is not a schedule; write "2027-06-15@102, 2028-06-15@101", or give a range of (date, value)'
+)
+
+
+@dataclass(frozen=True)
+class SchedulesById:
+    """A range of (id, date, value), still to be matched with a table's bonds."""
+
+    ids: list[str]
+    column: Column  # one schedule an id
+
+    def for_bonds(self, ids: Sequence[str]) -> Column:
+        known = {name: row for row, name in enumerate(self.ids)}
+        rows = np.array([known.get(name.upper(), -1) for name in ids], np.int64)
+        if (rows < 0).all():
+            raise InputError(f"no id in {self.column.name}, such as {self.ids[0]}, is in the table")
+        schedule = self.column.values.take(np.maximum(rows, 0))
+        schedule = schedule.where(rows[schedule.owner] >= 0)
+        faults, size = self.column.faults.take(rows), len(rows)
+        return Column(self.column.name, schedule, rows < 0, faults, (size, 1), size)
+
+
+def schedule_from_entries(
+    dates: Column, values: Column, owner: Any, size: int
+) -> tuple[Schedule, Faults]:
+    """Group entries by bond. An entry that cannot be read is its bond's fault."""
+    entry_faults = dates.required_faults()
+    entry_faults.merge(values.required_faults())
+    faults = Faults()
+    faults.merge(entry_faults, owner)
+    good = entry_faults.good(len(owner)).nonzero()[0]
+    good = good[row_date_keys(owner[good], dates.values[good]).argsort(kind="stable")]
+    offsets = offsets_from_counts(np.bincount(owner[good], minlength=size))
+    return Schedule(offsets, dates.values[good], values.values[good]), faults
+
+
+def _split(cell: Any) -> list[tuple[str, str]]:
+    if not isinstance(cell, str):
+        raise UnreadableError(_FORM)
+    text, at, entries = cell.strip().rstrip(",;"), 0, []
+    while at < len(text):
+        if (match := _ENTRY.match(text, at)) is None:
+            raise UnreadableError(_FORM)
+        entries.append((match[1], match[2]))
+        at = match.end()
+    return entries
+
+
+def schedule_reader(read_values: Reader[Column]) -> Reader[Column | SchedulesById]:
+    """A reader of one schedule for all bonds, a column of one a bond, or schedules by id."""
+
+    def grouped(
+        name: str, entries: Sequence[Sequence[Any]], owner: Any, size: int, options: Options
+    ) -> tuple[Schedule, Faults]:
+        dates = read_future_dates(
+            f"{name} date", Cells.of_column([e[-2] for e in entries]), options
+        )
+        values = read_values(f"{name} value", Cells.of_column([e[-1] for e in entries]), options)
+        return schedule_from_entries(dates, values, np.asarray(owner, np.int64), size)
+
+    def read(name: str, cells: Cells, options: Options) -> Column | SchedulesById:
+        if cells.width == 1:
+            lists, blank, faults = parse_each(name, cells.flat, _split, [])
+            owner = np.arange(len(lists)).repeat([len(entries) for entries in lists])
+            flat = [entry for entries in lists for entry in entries]
+            schedule, entry_faults = grouped(name, flat, owner, len(lists), options)
+            faults.merge(entry_faults)
+            return Column(name, schedule, blank, faults, cells.shape, cells.height)
+        if cells.width > 3:
+            raise InputError(
+                f"{name} has {cells.width} columns; give (date, value) or (id, date, value)"
+            )
+
+        rows = [row for row in cells.rows if not all(map(is_blank, row))]
+        if rows and all(map(_is_heading, rows[0][-2:])):
+            rows = rows[1:]
+        ids = [text_of(row[0]).upper() if cells.width == 3 else "" for row in rows]
+        if cells.width == 3 and any(is_missing(row[0]) or error_in(row[0]) for row in rows):
+            raise InputError(f"{name} has a row whose id is blank or an error")
+        number = {key: row for row, key in enumerate(dict.fromkeys(ids))}
+        size = max(len(number), 1)
+        schedule, faults = grouped(name, rows, [number[key] for key in ids], size, options)
+        column = Column(name, schedule, np.full(size, not rows), faults, (size, 1), size)
+        return SchedulesById(list(number), column) if cells.width == 3 and rows else column
+
+    return read
+
+
+def _is_heading(cell: Any) -> bool:
+    if not isinstance(cell, str) or error_in(cell):
+        return False
+    return not any(character.isdigit() for character in cell.replace("100", ""))
