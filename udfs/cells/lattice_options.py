@@ -1,0 +1,115 @@
+"""The options that describe a lattice of rates, and the `RateModel` that they make."""
+
+from typing import Annotated, Any
+
+from bondrv.core.arrays import FloatArray
+from bondrv.core.faults import InputError
+from bondrv.core.options.rate_model import (
+    BLACK_KARASINSKI,
+    DEFAULT_MEAN_REVERSION,
+    HULL_WHITE,
+    LOGNORMAL,
+    MAX_STEPS,
+    RateModel,
+    Steps,
+)
+from bondrv.udfs.cells.arguments import Read
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.grid import Cells, key_of
+from bondrv.udfs.cells.numbers import listed, number, read_spreads, whole_number
+from bondrv.udfs.cells.options import Option, OptionError, Options, one_of
+from bondrv.udfs.cells.rates import MAX_NORMAL_VOL, read_rates
+from bondrv.udfs.cells.times import read_times
+
+MAX_LOGNORMAL_VOL = 2.0
+_VOL_HELP = "Volatility of the short rate: 20% of its level, or under hull_white 1% for 100 bp."
+
+
+def read_vols(name: str, cells: Cells, options: Options) -> Column:
+    """Volatilities in the unit of the `rate_model`, so that 20% is never taken for 2,000 bp."""
+    normal = options[RATE_MODEL] == HULL_WHITE
+    column = read_rates(name, cells, options)
+    vol = column.values
+    if normal:
+        for row in (vol > MAX_NORMAL_VOL).nonzero()[0].tolist():
+            column.faults[row] = (
+                f"{name} {vol[row]:g} would be {vol[row] * 1e4:,.0f} bp a year under hull_white, "
+                "where the limit is 500: type 0.01 or 1% for 100 bp, or use rate_model=lognormal"
+            )
+    column.reject(vol > MAX_LOGNORMAL_VOL, f"is over the limit of {MAX_LOGNORMAL_VOL:.0%}")
+    return column.reject(vol < 0, "must not be negative")
+
+
+def _read_vol_option(name: str, cells: Cells, options: Options) -> Column:
+    column = read_vols(name, cells, options)
+    if column.height == 1 and len(column) == 1:
+        column.faults.raise_first()  # in a longer column it is only that row's fault
+    return column
+
+
+def _read_steps(name: str, cells: Cells, options: Options) -> Steps:
+    if key_of(cells.single(name)) in ("coupon", "coupons"):
+        return "coupon"
+    return whole_number(1, MAX_STEPS)(name, cells, options)
+
+
+Vols = Annotated[Column, Read(read_vols, _VOL_HELP)]
+
+VOL: Option[Column | None] = Option("vol", _VOL_HELP, _read_vol_option, None)
+RATE_MODEL: Option[str] = Option(
+    "rate_model",
+    "lognormal (default), hull_white (which allows negative rates) or black_karasinski.",
+    one_of(LOGNORMAL, HULL_WHITE, BLACK_KARASINSKI),
+    LOGNORMAL,
+)
+MEAN_REVERSION: Option[float] = Option(
+    "mean_reversion",
+    f"The yearly speed at which the short rate reverts. Default {DEFAULT_MEAN_REVERSION}.",
+    number(0, 5),
+    DEFAULT_MEAN_REVERSION,
+)
+STEPS: Option[Steps] = Option(
+    "steps",
+    f"Time steps, up to {MAX_STEPS:,}; on a lattice of rates, coupon is one step a coupon.",
+    _read_steps,
+    None,
+)
+SHIFT: Option[float] = Option(
+    "shift",
+    "Basis points by which par yields move each way, from 1 to 500. Default 30.",
+    number(1, 500, read_spreads),
+    30.0,
+)
+KEYS: Option[Column | None] = Option(
+    "keys",
+    'The key maturities, as years or tenors: a range, or "keys=2,5,10,30".',
+    listed(read_times),
+    None,
+)
+
+MODEL_OPTIONS: tuple[Option[Any], ...] = (RATE_MODEL, MEAN_REVERSION, STEPS)
+
+
+def read_rate_model(options: Options, vol: FloatArray | float | None = None) -> RateModel:
+    """The model that `MODEL_OPTIONS` describe, at `vol` (one a bond), or else at the one `VOL`."""
+    if options[RATE_MODEL] == LOGNORMAL:
+        options.refuse([MEAN_REVERSION], "needs rate_model=hull_white or black_karasinski")
+    elif options[STEPS] == "coupon":
+        raise OptionError(
+            f"steps=coupon is the textbook lognormal tree; under {options[RATE_MODEL]} "
+            "leave steps out or give a count"
+        )
+    if vol is None:
+        stated = options[VOL]
+        if stated is None:
+            raise InputError('vol is needed to value an option: add, say, "vol=20%"')
+        vol = float(stated.one())
+    return RateModel(vol, options[RATE_MODEL], options[MEAN_REVERSION], options[STEPS])
+
+
+def read_step_count(options: Options, default: int, limit: int = MAX_STEPS) -> int:
+    """`STEPS` for a model that takes only a count."""
+    steps = options[STEPS] or default
+    if steps == "coupon" or steps > limit:
+        raise OptionError(f"steps {steps} must be a whole number from 1 to {limit:,} here")
+    return steps
