@@ -1,0 +1,135 @@
+"""Excel workbooks, read with calamine after a check on what they would unpack to."""
+
+import io
+import re
+import zipfile
+import zlib
+from datetime import date, datetime, time, timedelta
+from posixpath import normpath
+from typing import Any
+from xml.etree import ElementTree
+
+from python_calamine import CalamineError, CalamineWorkbook
+from xlsxwriter.utility import xl_cell_to_rowcol
+
+from bondrv.core.faults import InputError
+from bondrv.udfs.cells.grid import MAX_CELLS, MAX_ROWS, Cells
+from bondrv.udfs.cells.headings import find_bond_columns
+from bondrv.udfs.cells.options import Options
+
+EXCEL_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+MAX_UNPACKED_BYTES = 500_000_000
+
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
+_ERROR_CELL = re.compile(
+    rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)(?<!/)>.*?<(?:\w+:)?v>([^<]*)<', re.DOTALL
+)
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    KeyError,
+    EOFError,
+)
+
+ErrorCells = dict[tuple[int, int], str]
+
+
+def read_excel_rows(content: bytes, sheet: str | None) -> list[list[Any]]:
+    try:
+        errors = _inspect_archive(content) if content.startswith(b"PK") else {}
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = [
+            name for name in book.sheet_names if sheet is None or name.lower() == sheet.lower()
+        ]
+        if not names:
+            raise InputError(f"it has no sheet {sheet}, only {', '.join(book.sheet_names)}")
+        sheets = {name: _rows(book, name, errors.get(name, {})) for name in names}
+    except _DAMAGE as error:
+        raise InputError(f"it is damaged, has a password, or is no workbook ({error})") from None
+    filled = [name for name, rows in sheets.items() if rows]
+    with_bonds = [name for name in filled if _holds_bonds(sheets[name])]
+    if len(with_bonds) > 1:
+        raise InputError(
+            f"the sheets {', '.join(with_bonds)} all hold bonds: choose one with --sheet"
+        )
+    return sheets[(with_bonds or filled or names)[0]]
+
+
+def _rows(book: CalamineWorkbook, name: str, errors: ErrorCells) -> list[list[Any]]:
+    sheet = book.get_sheet_by_name(name)
+    if sheet.height > MAX_ROWS + 100:
+        raise InputError(f"sheet {name} has {sheet.height:,} rows; the limit is {MAX_ROWS:,}")
+    rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+    for (row, column), text in errors.items():  # calamine reads them as blank
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = text
+    while rows and all(cell is None for cell in rows[-1]):
+        rows.pop()
+    return rows
+
+
+def _cell(value: Any) -> Any:
+    if type(value) is date:
+        return datetime(value.year, value.month, value.day)
+    if isinstance(value, time | timedelta):
+        return str(value)
+    return None if value == "" else value
+
+
+def _holds_bonds(rows: list[list[Any]]) -> bool:
+    try:
+        find_bond_columns(Cells(rows, len(rows), len(rows[0])), Options())
+    except InputError:
+        return False
+    return True
+
+
+def _inspect_archive(content: bytes) -> dict[str, ErrorCells]:
+    """Refuse a workbook that would exhaust memory, and find each sheet's error cells."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
+            raise InputError(f"it unpacks to over the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
+        if any(member.flag_bits & 1 for member in members):
+            raise InputError("it has a password")
+        # A part that is longer than it declares fails its checksum here.
+        if damaged := archive.testzip():
+            raise InputError(f"its part {damaged} is damaged")
+        if "xl/workbook.xml" not in archive.namelist():
+            return {}
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        targets = {link.get("Id"): link.get("Target", "") for link in links}
+        errors = {}
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
+            ".//{*}sheet"
+        ):
+            target = next((targets[v] for k, v in sheet.items() if k.endswith("}id")), "")
+            xml = archive.read(target[1:] if target.startswith("/") else normpath(f"xl/{target}"))
+            _check_extent(sheet.get("name", ""), xml)
+            errors[sheet.get("name", "")] = _error_cells(xml)
+        return errors
+
+
+def _check_extent(name: str, xml: bytes) -> None:
+    """One stray cell in a far corner would make calamine build the whole rectangle."""
+    letters, height = set(), 0
+    for cell in _FILLED_CELL.finditer(xml):
+        letters.add(cell[1])
+        height = max(height, int(cell[2]))
+    width = max((xl_cell_to_rowcol(f"{each.decode()}1")[1] + 1 for each in letters), default=0)
+    if height > MAX_ROWS + 100 or height * width > MAX_CELLS:
+        raise InputError(
+            f"sheet {name} spans {height:,} rows by {width:,} columns; "
+            f"the limit is {MAX_ROWS:,} rows and {MAX_CELLS:,} cells"
+        )
+
+
+def _error_cells(xml: bytes) -> ErrorCells:
+    found = _ERROR_CELL.findall(xml) if b't="e"' in xml else []
+    return {
+        xl_cell_to_rowcol(place[1].decode()): text.decode(errors="replace")
+        for attributes, text in found
+        if (place := re.search(rb'\br="([A-Z]+\d+)"', attributes))
+    }
