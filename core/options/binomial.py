@@ -89,13 +89,14 @@ def _unrepresentable(
     forwards: FloatArray, dt: FloatArray, half_gaps: FloatArray, starts: FloatArray, lognormal: bool
 ) -> Faults:
     faults = Faults()
-    faults.add(~np.isfinite(forwards).all(axis=1), "curve has no discount factor for some step")
+    lost = ~np.isfinite(forwards.sum(axis=1))
+    faults.add(lost, "curve has no discount factor for some step")
     level = np.arange(dt.shape[1])
     bad: BoolArray
     if lognormal:
         bad = (forwards <= 0) & (dt > 0) & (level > 0)
         faults.add(
-            bad.any(axis=1),
+            bad.sum(axis=1) > 0,
             lambda row: (
                 f"curve has a forward rate of {forwards[row][bad[row]][0]:.3%} at "
                 f"{starts[row][bad[row]][0]:.3g} years, and a lognormal model needs positive "
@@ -105,7 +106,7 @@ def _unrepresentable(
     else:
         bad = 1 + (forwards - level * half_gaps) * dt < _LEAST_GROWTH
         faults.add(
-            bad.any(axis=1),
+            bad.sum(axis=1) > 0,
             lambda row: (
                 f"vol is too high: by {starts[row][bad[row]][0]:.3g} years the tree's lowest "
                 "rate would lose all the principal in one step; lower vol or shorten the tree"
