@@ -1,0 +1,101 @@
+"""The colours, styles and number formats that all workbooks share."""
+
+import re
+from datetime import date
+from typing import Any, NamedTuple
+
+NAVY, GREEN, RED, GREY, RULE = "#1F3554", "#1B8A4B", "#C8372D", "#8793A1", "#DDE2E8"
+BLUE, AMBER, PURPLE, TEAL = "#2B6CB8", "#E08A1E", "#7B54A8", "#14939B"
+PALETTE = (NAVY, AMBER, TEAL, PURPLE, BLUE, RED, GREEN, GREY)
+PALE_GREEN, PALE_RED, YELLOW = "#D5EFDD", "#F9DAD6", "#FFF9D6"
+FONT = {"font_name": "Arial", "font_size": 10}
+
+GENERAL, TEXT, DATE, COUNT = "General", "@", "yyyy-mm-dd", "#,##0"
+PERCENT, PRICE, BP, DECIMAL, FACTOR = "0.000%", "0.000", "0.0", "0.00", "0.000000"
+SIGNED_BP, SIGNED_PRICE = "+0.0;-0.0;0.0", "+0.000;-0.000;0.000"
+
+ROLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 16, "font_color": NAVY},
+    "note": {"font_size": 9, "font_color": "#66717E"},
+    "alert": {"bold": True, "font_color": RED},
+    "heading": {"bold": True, "font_color": NAVY, "bottom": 2, "bottom_color": NAVY},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY},
+    "input": {"font_color": "#0B3FBF", "bg_color": YELLOW, "border": 1, "border_color": "#EAE2B4"},
+    "result": {},
+    "ruled": {"bottom": 1, "bottom_color": RULE},
+}
+OVERFLOWING = ("title", "note", "alert", "heading")  # these never widen a column
+
+# A column's format by its name; the first pattern that matches the whole name wins.
+_FORMATS = (
+    (r"cheap_bp", SIGNED_BP),
+    (r"price_gap", SIGNED_PRICE),
+    (r"z_score", "+0.00;-0.00;0.00"),
+    (r".*_bp|.*spread|oas|asw|pecs|basis", BP),
+    (r"(.*_)?(date|maturity|workout|settle)", DATE),
+    (r"(.*_)?(coupon|yield|rate|zero|par|forward|vol)", PERCENT),
+    (r"(.*_)?(price|bid|ask|value|accrued)", PRICE),
+    (r"discount|survival|a\d+|beta\d", FACTOR),
+    (r"rank|count|n_bonds|version|positions", "0"),
+)
+_TEXT_COLUMNS = ("id", "name", "issuer", "rating", "status")
+
+
+class Style(NamedTuple):
+    role: str = "result"
+    number_format: str = GENERAL
+    align: str = "right"
+
+    def properties(self) -> dict[str, Any]:
+        """As XlsxWriter takes them."""
+        indent = self.role not in OVERFLOWING and self.align != "center"
+        placing = {"align": self.align, "valign": "vcenter", "indent": int(indent)}
+        return FONT | placing | {"num_format": self.number_format} | ROLES[self.role]
+
+
+def column_style(name: str, values: list[Any], number_format: str | None = None) -> Style:
+    """How a result column looks, by its name and failing that by what it holds."""
+    filled = [value for value in values if value not in (None, "")]
+    if name == "signal":
+        return Style(align="center")
+    if number_format is None:
+        if name in _TEXT_COLUMNS or (filled and all(isinstance(v, str) for v in filled)):
+            return Style(align="left")
+        has_dates = any(isinstance(value, date) for value in filled)
+        number_format = DATE if has_dates else format_by_name(name) or DECIMAL
+    return Style(number_format=number_format)
+
+
+def input_style(name: str, values: list[Any]) -> Style:
+    """How a column of inputs looks. No format may hide a digit or misstate a unit."""
+    filled = [value for value in values if value is not None]
+    numbers = [value for value in filled if isinstance(value, float)]
+    dates = sum(isinstance(value, date) for value in filled)
+    if filled and all(isinstance(value, str) for value in filled):
+        return Style("input", TEXT, "left")  # so that a typed id keeps its leading zeros
+    named = format_by_name(name)
+    if dates > len(numbers):
+        return Style("input", DATE)
+    if named == PERCENT and numbers and all(abs(number) < 0.2 for number in numbers):
+        return Style("input", "0.000###%")
+    return Style("input", "0.000#####" if named == PRICE else GENERAL)
+
+
+def format_by_name(name: str) -> str | None:
+    return next((form for pattern, form in _FORMATS if re.fullmatch(pattern, name)), None)
+
+
+def shown_width(value: Any, style: Style) -> float:
+    """About how many digits wide a cell is."""
+    if value is None or style.role in OVERFLOWING:
+        return 0
+    if isinstance(value, str):
+        capitals = sum(map(str.isupper, value[:80]))
+        return (len(value) + 0.35 * capitals) * (1.0 if style.role == "header" else 0.92)
+    if isinstance(value, date) or style.number_format == DATE:
+        return 10
+    if style.number_format == GENERAL:
+        return len(f"{value:.10g}")
+    decimals = len(re.findall(r"0", style.number_format.split(";")[0].partition(".")[2]))
+    scale = 100 if "%" in style.number_format else 1
+    return len(f"{value * scale:+,.{decimals}f}") + 2 * (scale > 1)
