@@ -4,18 +4,23 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray
+from bondrv.core.arrays import BP, FloatArray
 from bondrv.core.curves.curve import Curve, continuous_from_rate, rate_from_continuous
 from bondrv.core.faults import Faults
 from bondrv.udfs.cells.arguments import OneSettle, Range, Times
+from bondrv.udfs.cells.blocks import read_fields
 from bondrv.udfs.cells.column import Column
-from bondrv.udfs.cells.curve_block import COMPOUNDING, CurveArg
-from bondrv.udfs.cells.curve_quotes import BUILD_OPTIONS, block_from_quotes
+from bondrv.udfs.cells.curve_block import COMPOUNDING, CURVE_MAKERS, CurveArg, read_curve
+from bondrv.udfs.cells.curve_quotes import BUILD_OPTIONS, block_from_quotes, read_shifts
+from bondrv.udfs.cells.node_block import shifted_block
 from bondrv.udfs.cells.options import Options
-from bondrv.udfs.cells.results import Block, Figures
+from bondrv.udfs.cells.results import Block, Figures, Table
 from bondrv.udfs.cells.rows import Rows, align
-from bondrv.udfs.cells.times import as_years_column
+from bondrv.udfs.cells.times import as_years_column, times_as_dates
 from bondrv.udfs.declaration import worksheet_function
+
+# A bond with 29.5 years to run still speaks for 30, and one with 100 days for three months.
+_SHORT_SLACK_YEARS, _LONG_SLACK = 0.03, 1.03
 
 
 @worksheet_function(
@@ -23,7 +28,7 @@ from bondrv.udfs.declaration import worksheet_function
     options=BUILD_OPTIONS,
     example='=CURVE_BUILD(Settle, {"1Y";"5Y";"10Y"}, {0.04;0.042;0.045})',
 )
-def CURVE_BUILD(settle: OneSettle, tenors: Times, rates: Range, options: Options) -> Block:
+def CURVE_BUILD(settle: OneSettle, tenors: Range, rates: Range, options: Options) -> Block:
     """A curve block from par yields, zero rates, discount factors or swap rates.
 
     The curve reprices every quote. Beyond the last it holds the last forward rate.
@@ -34,6 +39,19 @@ def CURVE_BUILD(settle: OneSettle, tenors: Times, rates: Range, options: Options
         rates: A quote for each tenor, all in percent or all in decimals.
     """
     return block_from_quotes(settle, tenors, rates, options)
+
+
+@worksheet_function(category="Curves", example='=CURVE_SHIFT(GovtCurve, {"2Y",-10;"10Y",15})')
+def CURVE_SHIFT(curve: Range, shift: Range, options: Options) -> Block:
+    """A new curve block, with the par yields moved and bootstrapped again.
+
+    Args:
+        curve: A curve block, from CURVE_BUILD or a FIT function.
+        shift: Basis points; or two columns, tenor and basis points, linear between the tenors and
+            flat outside them.
+    """
+    keys, sizes = read_shifts("shift", shift, read_curve("curve", curve, options), options)
+    return shifted_block(read_fields("curve", curve.rows, CURVE_MAKERS), keys, sizes)
 
 
 def _on_axis(curve: Curve, *terms: Column) -> tuple[Rows, list[FloatArray]]:
@@ -93,7 +111,9 @@ def CURVE_YIELD(curve: CurveArg, term: Times, options: Options) -> Figures:
         yields, compounding = curve.benchmark_yield(t), options[COMPOUNDING]
         if compounding is None:
             return yields
-        return rate_from_continuous(continuous_from_rate(yields, curve.par_frequency), compounding)
+        return rate_from_continuous(
+            continuous_from_rate(yields, curve.benchmark_frequency), compounding
+        )
 
     return _read_off(curve, term, read)
 
@@ -118,3 +138,40 @@ def CURVE_FORWARD(curve: CurveArg, start: Times, finish: Times, options: Options
         ),
     )
     return _figures(rows, last, curve.forward_rate(first, last, options[COMPOUNDING]), faults)
+
+
+@worksheet_function(
+    category="Curves", example='=CURVE_SPREADS(Curve, GovtCurve, {"2Y";"5Y";"10Y"})'
+)
+def CURVE_SPREADS(curve: CurveArg, govt_curve: CurveArg, tenors: Times, options: Options) -> Table:
+    """One curve's yield over another's, by tenor: swap spreads, the TED spread at 3M, or a term
+    rate over the overnight swap rate. Each yield is CURVE_YIELD, on its own quoting basis.
+
+    Columns: date (on the first curve), yield, govt_yield, spread (bp), and status, which also
+    tells when a tenor lies outside a curve's quotes.
+
+    Args:
+        curve: The swap or interbank curve.
+        govt_curve: The curve whose yields are subtracted.
+        tenors: Tenors such as "3M", calendar years or dates. Each curve counts from its own date.
+    """
+    rows, (terms,) = align([tenors])
+    faults, notes, yields = Faults(), Faults(), []
+    for name, each in (("curve", curve), ("govt_curve", govt_curve)):
+        t = each.time(times_as_dates(terms, each.settle))
+        yields.append(np.where(t < 0, np.nan, each.benchmark_yield(np.maximum(t, 0))))
+        faults.add(t < 0, f"tenors has a date before {name}'s date {each.settle}")
+        faults.add(np.isnan(yields[-1]), f"{name} has no discount factor above zero this far out")
+        start, end = each.span
+        notes.add(
+            (t < start - _SHORT_SLACK_YEARS) | (t > end * _LONG_SLACK),
+            f"extrapolated: {name}'s inputs run from {start:.3g} to {end:.3g} years",
+        )
+    faults.merge(notes)
+    columns = {
+        "date": times_as_dates(terms, curve.settle),
+        "yield": yields[0],
+        "govt_yield": yields[1],
+        "spread": (yields[0] - yields[1]) / BP,
+    }
+    return rows.table(columns, faults)

@@ -15,6 +15,7 @@ from bondrv.core.solver import solve
 
 MAX_NODES = 1_000
 
+_MAX_CUBIC_QUOTES = 200
 _MAX_FORWARD = 5.0  # continuous, of either sign; beyond it a quote is a typing error
 _MAX_LOG = 200.0  # of a discount factor, well short of overflow
 _REPRICED = 1e-11
@@ -38,11 +39,11 @@ class CurveBuilder:
     interpolation: Interpolation = Interpolation.LOG_LINEAR
 
     def from_discount_factors(self, dates: DateArray, factors: FloatArray) -> NodeCurve:
-        times = self._node_times(dates)
-        _refuse(~(factors > 0), "gives no discount factor above zero")
+        times = self.node_times(dates)
+        refuse_quotes(~(factors > 0), "gives no discount factor above zero")
         logs = np.log(factors)
         forwards = -np.diff(logs, prepend=0.0) / np.diff(times, prepend=0.0)
-        _refuse(
+        refuse_quotes(
             (np.abs(forwards) > _MAX_FORWARD) | (np.abs(logs) > _MAX_LOG),
             f"implies a forward rate beyond {_MAX_FORWARD:.0%}: check it, its unit and quote_type",
         )
@@ -57,11 +58,11 @@ class CurveBuilder:
         )
 
     def from_zero_rates(self, dates: DateArray, rates: FloatArray) -> NodeCurve:
-        growth = continuous_from_rate(rates, self.frequency) * self._node_times(dates)
+        growth = continuous_from_rate(rates, self.frequency) * self.node_times(dates)
         return self.from_discount_factors(dates, np.exp(-growth))
 
     def from_par_yields(self, dates: DateArray, yields: FloatArray) -> NodeCurve:
-        self._node_times(dates)
+        self.node_times(dates)
         bonds = par_bonds(self.settle, dates, self.frequency or 2, self.day_count)
         return self.from_instruments(bonds, dates, yields)
 
@@ -69,9 +70,14 @@ class CurveBuilder:
         self, instruments: ParInstruments, maturities: DateArray, rates: FloatArray
     ) -> NodeCurve:
         """The curve, with a node at each instrument's last payment, that reprices them all."""
-        nodes = self._node_times(instruments.last_dates)
+        nodes = self.node_times(instruments.last_dates)
         times = year_fraction(self.day_count, self.settle, instruments.dates)
         if self.interpolation is Interpolation.MONOTONE_CUBIC:
+            if len(nodes) > _MAX_CUBIC_QUOTES:
+                raise InputError(
+                    f"monotone_cubic bootstraps at most {_MAX_CUBIC_QUOTES} quotes, not "
+                    f"{len(nodes)}: give fewer, or use interpolation=log_linear"
+                )
             start = _node_by_node(instruments, rates, times, nodes, Interpolation.LOG_LINEAR)
             logs = _all_nodes_at_once(instruments, rates, times, nodes, start)
         else:
@@ -79,17 +85,19 @@ class CurveBuilder:
         curve = self.from_discount_factors(instruments.last_dates, np.exp(logs))
         return replace(curve, quote_dates=maturities, quotes=rates)
 
-    def _node_times(self, dates: DateArray) -> FloatArray:
+    def node_times(self, dates: DateArray) -> FloatArray:
+        """The dates on the axis, where they must be distinct and after `settle`."""
         times = year_fraction(self.day_count, self.settle, dates)
-        _refuse(times <= 0, f"does not end after settle {self.settle}: leave it out")
-        _refuse(
+        refuse_quotes(times <= 0, f"does not end after settle {self.settle}: leave it out")
+        refuse_quotes(
             np.diff(times, prepend=0.0) <= 0,
             "ends on the same day of the curve as another quote: keep one of the two",
         )
         return times
 
 
-def _refuse(failed: BoolArray, why: str) -> None:
+def refuse_quotes(failed: BoolArray, why: str) -> None:
+    """Fail on the first quote of the mask."""
     if failed.any():
         raise QuoteError(int(failed.argmax()), why)
 

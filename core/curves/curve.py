@@ -16,6 +16,7 @@ from bondrv.core.faults import Faults
 CONTINUOUS = 0
 
 _INSTANT = 1e-5  # years: the step over which an instantaneous rate is measured
+_PAR_BATCH = 1_000  # maturities at a time, which bounds the memory that their coupons take
 _NEARBY_DAYS = np.array([0, -1, 1, -2, 2, -3, 3], "m8[D]")
 _DAYS_A_YEAR = {DayCount.ACT_360: 360, DayCount.ACT_365: 365}
 
@@ -73,6 +74,11 @@ class Curve(ABC):
         """Coupons a year of its par bonds."""
         return self.frequency or 2
 
+    @property
+    def benchmark_frequency(self) -> int:
+        """The compounding of `benchmark_yield`."""
+        return self.par_frequency
+
     def time(self, dates: DateArray | np.datetime64) -> FloatArray:
         """Dates as times on the curve's axis."""
         return year_fraction(self.day_count, self.settle, dates)
@@ -90,7 +96,11 @@ class Curve(ABC):
 
     def discount_between(self, start: DateArray | np.datetime64, end: DateArray) -> FloatArray:
         """The value on `start`, such as a bond's later settlement date, of 1 paid on `end`."""
-        return self.discount(self.time(end)) / self.discount(self.time(start))
+        return self.discount(self.time(end)) / self._start_discount(self.time(start))
+
+    def _start_discount(self, t: FloatArray) -> FloatArray:
+        """Cash paid today is worth 1, even on a free discount polynomial that starts elsewhere."""
+        return np.where(t == 0, 1.0, self.discount(t))
 
     def settle_faults(self, settle: DateArray, name: str = "curve") -> Faults:
         """A fault for each settlement date that is before the curve's own."""
@@ -112,18 +122,25 @@ class Curve(ABC):
         self, start: FloatArray, finish: FloatArray, compounding: IntArray | int | None = None
     ) -> FloatArray:
         """Forward rates between times; the instantaneous forward where the two are equal."""
-        finish = np.where(finish == start, start + _INSTANT, finish)
-        # A free discount polynomial need not start at 1, and a zero rate must reprice its flow.
-        at_start = np.where((start == 0) & (finish > _INSTANT), 1.0, self.discount(start))
+        at_start, instant = self._start_discount(start), finish == start
+        if instant.any():
+            at_start = np.where(instant, self.discount(start), at_start)
+            finish = finish + _INSTANT * instant
         rate = np.log(at_start / self.discount(finish)) / (finish - start)
         return rate_from_continuous(rate, self.frequency if compounding is None else compounding)
 
     def par_yield_to(self, maturity: DateArray, frequency: int | None = None) -> FloatArray:
         """The level coupon, rolled back from each date, that prices at a clean 100."""
-        maturity = np.maximum(maturity, self.settle + np.timedelta64(1, "D"))
-        distinct, place = np.unique(maturity, return_inverse=True)
-        bonds = par_bonds(self.settle, distinct, frequency or self.par_frequency, self.day_count)
-        return bonds.rates(self.discount(self.time(bonds.dates)))[place]
+        first_day = self.dates(np.array([1 / 360]))
+        distinct, place = np.unique(np.maximum(maturity, first_day), return_inverse=True)
+        yields = np.empty(len(distinct))
+        for at in range(0, len(distinct), _PAR_BATCH):
+            batch = slice(at, at + _PAR_BATCH)
+            bonds = par_bonds(
+                self.settle, distinct[batch], frequency or self.par_frequency, self.day_count
+            )
+            yields[batch] = bonds.rates(self._start_discount(self.time(bonds.dates)))
+        return yields[place]
 
     def par_yield(self, t: FloatArray, frequency: int | None = None) -> FloatArray:
         """`par_yield_to` the day nearest to each time."""

@@ -47,6 +47,11 @@ class NodeCurve(Curve):
     interpolation: Interpolation = Interpolation.LOG_LINEAR
     quote_dates: DateArray | None = None  # of the par or swap quotes that it was built from
     quotes: FloatArray | None = None
+    quote_frequency: int | None = None  # where it is not the curve's, as for swaps
+
+    @property
+    def benchmark_frequency(self) -> int:
+        return self.quote_frequency or self.par_frequency
 
     @cached_property
     def _log_discount(self) -> Interpolant:

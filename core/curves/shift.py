@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bondrv.core.arrays import BP, FloatArray
+from bondrv.core.arrays import FloatArray
 from bondrv.core.bonds.dates import add_months
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.par import accrued_share
-from bondrv.core.faults import InputError
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,6 +28,10 @@ class ShiftedCurve(Curve):
         log_ratio = np.interp(t, self.times, self.log_ratios) + self.last_slope * beyond
         return self.base.discount(t) * np.exp(log_ratio)
 
+    @property
+    def benchmark_frequency(self) -> int:
+        return self.base.benchmark_frequency
+
     def benchmark_yield(self, t: FloatArray) -> FloatArray:
         return self.base.benchmark_yield(t) + np.interp(t, self.keys, self.shifts)
 
@@ -39,6 +42,7 @@ def shifted(curve: Curve, shift: FloatArray | float, keys: FloatArray | None = N
     With `keys`, ascending times, there is a shift for each: linear between them and flat outside.
     So a key-rate bump is `shifted(curve, size * (keys == key), keys)`. Par yields are moved out to
     the span or the last key; from there on, the last move of the forward rate is held.
+    Where the moved yields leave no discount factor above zero, that one and all later are NaN.
     """
     shifts = np.atleast_1d(np.asarray(shift, float))
     if not shifts.any():
@@ -59,13 +63,7 @@ def shifted(curve: Curve, shift: FloatArray | float, keys: FloatArray | None = N
     with np.errstate(all="ignore"):
         log_ratios = np.log(_factors_from_coupons(coupons, accrued) / factors).ravel()
 
-    failed = ~np.isfinite(log_ratios)
-    if failed.any():
-        time = times[failed.argmax()]
-        raise InputError(
-            f"shift {np.interp(time, keys, shifts) / BP:g} bp leaves no discount factor above zero "
-            f"at {time:.3g} years: use a smaller or smoother shift"
-        )
+    log_ratios[np.logical_or.accumulate(~np.isfinite(log_ratios))] = np.nan
     times, log_ratios = np.append(0.0, times), np.append(0.0, log_ratios)
     return ShiftedCurve(
         settle=curve.settle,

@@ -9,12 +9,17 @@ from bondrv.core.bonds.checks import MAX_YEARS
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.nodes import Interpolation, NodeCurve
 from bondrv.core.curves.shift import shifted
+from bondrv.core.curves.swaps import FIXED_FREQUENCY
+from bondrv.core.faults import InputError
 from bondrv.udfs.cells.blocks import Fields, Row, labelled_block, series_rows
 from bondrv.udfs.cells.choices import parse_choice
 from bondrv.udfs.cells.curve_block import curve_block, curve_model, curve_terms, decode_curve
 from bondrv.udfs.cells.results import Block
 
-INTERPOLATIONS = {each.value: each for each in Interpolation}
+INTERPOLATIONS = {each.value: each for each in Interpolation} | {
+    "loglinear": Interpolation.LOG_LINEAR,
+    "log_linear_discount": Interpolation.LOG_LINEAR,
+}
 
 
 def node_block(model: str, curve: NodeCurve, described: list[Row]) -> Block:
@@ -23,7 +28,7 @@ def node_block(model: str, curve: NodeCurve, described: list[Row]) -> Block:
     rows += series_rows("discount", curve.node_dates, curve.factors)
     if curve.quote_dates is not None and curve.quotes is not None:
         rows += series_rows("quote", curve.quote_dates, curve.quotes)
-    return curve_block(model, curve, [*rows, ("checksum", _checksum(curve))])
+    return curve_block(model, curve, rows, [("checksum", _checksum(curve))])
 
 
 def _checksum(curve: NodeCurve) -> float:
@@ -48,6 +53,7 @@ def _decode_nodes(fields: Fields) -> Curve:
         interpolation=fields.parsed("interpolation", lambda c: parse_choice(c, INTERPOLATIONS)),
         quote_dates=quote_dates,
         quotes=quotes,
+        quote_frequency=FIXED_FREQUENCY if fields.model == "swap" else None,
         **curve_terms(fields),
     )
     if not isclose(_checksum(curve), fields.number("checksum"), rel_tol=1e-12, abs_tol=1e-10):
@@ -69,10 +75,22 @@ def shifted_block(fields: Fields, keys: FloatArray, basis_points: FloatArray) ->
         both = np.union1d(keys, old_keys)
         basis_points = np.interp(both, keys, basis_points) + np.interp(both, old_keys, old)
         fields, keys = _unshifted(fields), both
-    shifted(decode_curve(fields), basis_points * BP, keys)  # fail here, not in each cell that reads
+    _check_shift(decode_curve(fields), keys, basis_points)
     rows = [("base_model", fields.model), *series_rows("shift", keys, basis_points)]
     rows += [row for row in fields.rows() if row[0] not in ("model", "version", "settle")]
     return labelled_block("shifted", fields.settle, rows)
+
+
+def _check_shift(base: Curve, keys: FloatArray, basis_points: FloatArray) -> None:
+    """Fail once, in the cell that shifts, and not in each cell that reads the result."""
+    t = np.linspace(0, max(base.span[1], keys[-1]), 500)
+    moved = shifted(base, basis_points * BP, keys)
+    lost = t[np.isnan(moved.discount(t)) & ~np.isnan(base.discount(t))]
+    if len(lost):
+        raise InputError(
+            f"shift {np.interp(lost[0], keys, basis_points):.4g} bp leaves no discount factor "
+            f"above zero from {lost[0]:.3g} years: use a smaller or smoother shift"
+        )
 
 
 @curve_model("shifted")
