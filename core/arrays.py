@@ -13,6 +13,16 @@ NO_DATE = np.datetime64("NaT", "D")
 BP = 1e-4
 
 
+def some(values: NDArray[np.generic]) -> bool:
+    """`values.any()` at a fifth of its fixed cost, which is most of what a batch of one pays."""
+    return bool(np.count_nonzero(values))
+
+
+def every(values: NDArray[np.generic]) -> bool:
+    """`values.all()`, likewise."""
+    return int(np.count_nonzero(values)) == values.size
+
+
 def offsets_from_counts(counts: IntArray) -> IntArray:
     """Where each row starts in the flat array, with the total as a last entry."""
     offsets = np.zeros(len(counts) + 1, dtype=np.int64)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
 
 _clearers: list[Callable[[], None]] = []
 
@@ -23,3 +24,17 @@ def content_cache(size: int) -> Callable[[Function], Function]:
 def clear_caches() -> None:
     for clear in _clearers:
         clear()
+
+
+class lazy(Generic[Value]):
+    """`functools.cached_property` without the lock that makes it slow before Python 3.12."""
+
+    def __init__(self, compute: Callable[[Any], Value]) -> None:
+        self._compute = compute
+        self.__doc__ = compute.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Value:
+        if instance is None:
+            return cast(Value, self)
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value

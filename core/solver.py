@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray
+from bondrv.core.arrays import FloatArray, every, some
 from bondrv.core.faults import Faults, Solved
 
 Residual = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
@@ -38,7 +38,7 @@ def solve(
             step = value / slope
             trial = x - step
             arrived = active & (np.abs(step) <= tolerance) & np.isfinite(slope)
-            if arrived.all():
+            if every(arrived):
                 return Solved(trial)
             above = value < 0 if rising else value > 0
             low, high = np.where(above, x, low), np.where(above, high, x)
@@ -47,7 +47,7 @@ def solve(
             # Newton can crawl where the slope is poor; halving now and then bounds the work.
             if iteration >= 12 and iteration % 2:
                 inside[:] = False
-            elif (inside & active & ~arrived).all():
+            elif every(inside & active & ~arrived):
                 x = trial
                 continue
             exact = active & (value == 0)
@@ -57,7 +57,7 @@ def solve(
             x = np.where(active & ~exact, trial, x)
             converged |= arrived | exact | (pinched & root_above & root_below & ~lost)
             active &= ~(converged | pinched | lost)
-            if not active.any():
+            if not some(active):
                 break
     faults = Faults()
     faults.add(~converged, failure)

@@ -25,6 +25,16 @@ class Calendar(IntEnum):
     SOFR = 9  # US, and closed on every Good Friday
 
 
+_FINANCIAL_CENTRES = {
+    Calendar.UK: ("GB", "ENG", ("public",)),
+    Calendar.SWITZERLAND: ("CH", "ZH", ("public",)),
+    Calendar.NEW_ZEALAND: ("NZ", "WGN", ("public",)),
+    Calendar.AUSTRALIA: ("AU", "NSW", ("public", "bank")),
+    Calendar.CANADA: ("CA", "ON", ("public", "government", "optional")),
+    Calendar.JAPAN: ("JP", None, ("public", "bank")),
+}
+
+
 def _us_holidays(calendar: Calendar) -> list[date]:
     import holidays
 
@@ -57,16 +67,17 @@ def _holidays(calendar: Calendar) -> list[date]:
         return _us_holidays(calendar)
     if calendar == Calendar.TARGET:
         return list(holidays.financial_holidays("ECB", years=_YEARS))
-    if calendar == Calendar.JAPAN:
-        return list(holidays.country_holidays("JP", years=_YEARS, categories=("public", "bank")))
-    country, region = {
-        Calendar.UK: ("GB", "ENG"),
-        Calendar.SWITZERLAND: ("CH", "ZH"),
-        Calendar.NEW_ZEALAND: ("NZ", None),
-        Calendar.AUSTRALIA: ("AU", "NSW"),
-        Calendar.CANADA: ("CA", "ON"),
-    }[calendar]
-    return list(holidays.country_holidays(country, subdiv=region, years=_YEARS))
+    country, region, categories = _FINANCIAL_CENTRES[calendar]
+    closed = holidays.country_holidays(
+        country, subdiv=region, years=_YEARS, categories=categories, language="en_US"
+    )
+    if calendar == Calendar.SWITZERLAND:
+        return [*closed, *(date(year, 1, 2) for year in _YEARS)]  # the banks keep Berchtold's Day
+    return [
+        day
+        for day, name in closed.items()
+        if (calendar, name) != (Calendar.CANADA, "Easter Monday")
+    ]
 
 
 @cache

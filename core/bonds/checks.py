@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, DateArray, IntArray
+from bondrv.core.arrays import BoolArray, DateArray, IntArray, every, some
 from bondrv.core.bonds.periods import CouponGrid
 from bondrv.core.bonds.schedules import Schedule
 from bondrv.core.bonds.terms import PERPETUAL_DATE, Bonds, Kind, Workout
@@ -16,9 +16,9 @@ def term_faults(bonds: Bonds) -> Faults:
     """The bonds whose terms contradict each other. Only the others may be priced."""
     faults = Faults()
     settle, maturity = bonds.settle, bonds.maturity
-    if (bonds.kind > int(Kind.STRIP)).any() or (bonds.kind == int(Kind.BILL)).any():
+    if some(bonds.kind > int(Kind.STRIP)) or some(bonds.kind == int(Kind.BILL)):
         _check_kinds(bonds, faults)
-    if not ((maturity > settle) & (maturity - settle <= _LONGEST)).all():
+    if not every((maturity > settle) & (maturity - settle <= _LONGEST)):
         faults.add(np.isnat(settle) | np.isnat(maturity), "settlement or maturity is missing")
         faults.add(
             maturity == PERPETUAL_DATE,
@@ -44,11 +44,11 @@ def term_faults(bonds: Bonds) -> Faults:
     faults.add(
         bonds.floor > bonds.cap, lambda i: f"floor {bonds.floor[i]:g} is above cap {bonds.cap[i]:g}"
     )
-    if bonds.workout.any():
+    if some(bonds.workout):
         _check_workouts(bonds, faults)
-    if not (
+    if not every(
         np.isnat(bonds.issue_date) & np.isnat(bonds.first_coupon) & np.isnat(bonds.last_coupon)
-    ).all():
+    ):
         _check_odd_periods(bonds, faults)
     for name in ("calls", "puts", "sinking", "coupon_steps"):
         if (schedule := getattr(bonds, name)) is not None:

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray
+from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray, some
 from bondrv.core.bonds.dates import (
     add_months,
     date_in_month,
@@ -22,8 +22,8 @@ class DayCount(IntEnum):
     ACT_360 = 2
     ACT_365 = 3
     THIRTY_E_360 = 4
-    ACT_365_CANADA = 5  # level coupons; accrued by the day, never above the coupon
-    ACT_365_JAPAN = 6  # level coupons; accrued by the day, 29 February not counted
+    ACT_365_CANADA = 5  # level coupons; accrued by the day, the last days counted back
+    ACT_365_JAPAN = 6  # level coupons; accrued by the day, up to the coupon
 
     @property
     def label(self) -> str:
@@ -49,7 +49,7 @@ def days_360(
     month2, day2 = month_and_day(end)
     late = day1 >= 30
     from_february = (month1 % 12 == 1) & (day1 >= 28)
-    if from_february.any():
+    if some(from_february):
         from_february &= (day1 == month_length(month1)) & february_rule & np.logical_not(european)
         to_february = (month2 % 12 == 1) & (day2 == month_length(month2))
         day2 = np.where(from_february & to_february, 30, day2)

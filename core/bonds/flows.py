@@ -1,7 +1,6 @@
 """`CashFlows`: what each bond of a batch pays after settlement."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,13 +12,15 @@ from bondrv.core.arrays import (
     offsets_from_counts,
     ragged_ranges,
     running_sum,
+    some,
 )
 from bondrv.core.bonds.calendars import add_business_days
 from bondrv.core.bonds.dates import days_between
-from bondrv.core.bonds.daycount import DayCount, days_without_leap_days
+from bondrv.core.bonds.daycount import DayCount
 from bondrv.core.bonds.periods import Periods, remaining_periods
 from bondrv.core.bonds.schedules import row_date_keys
 from bondrv.core.bonds.terms import Bonds
+from bondrv.core.caches import lazy
 
 
 @dataclass(frozen=True)
@@ -61,23 +62,23 @@ class CashFlows:
     def counts(self) -> IntArray:
         return self.schedule.counts
 
-    @cached_property
+    @lazy
     def offsets(self) -> IntArray:
         return offsets_from_counts(self.counts)
 
-    @cached_property
+    @lazy
     def first(self) -> IntArray:
         return self.offsets[:-1]
 
-    @cached_property
+    @lazy
     def last(self) -> IntArray:
         return self.offsets[1:] - 1
 
-    @cached_property
+    @lazy
     def ex_dividend(self) -> BoolArray:
         """Whether the next coupon goes to the seller."""
         bonds, days = self.bonds, self.bonds.ex_dividend_days
-        if not days.any():
+        if not some(days):
             return np.zeros(len(self), dtype=bool)
         last_cum = self.schedule.next_coupon - days.astype("m8[D]")
         business = (bonds.ex_dividend_business & (days > 0)).nonzero()[0]
@@ -86,7 +87,7 @@ class CashFlows:
         )
         return bonds.settle > last_cum
 
-    @cached_property
+    @lazy
     def current_rate(self) -> FloatArray:
         """The coupon rate of the period that holds settlement."""
         steps = self.bonds.coupon_steps
@@ -95,61 +96,91 @@ class CashFlows:
         stepped = steps.latest(np.arange(len(self)), self.schedule.start)[1]
         return np.where(np.isnan(stepped), self.bonds.coupon, stepped)
 
-    @cached_property
+    @lazy
     def accrued(self) -> FloatArray:
         """Accrued interest, negative when ex-dividend."""
         bonds, schedule = self.bonds, self.schedule
         years = self._years(schedule.elapsed, bonds.settle)
-        if (bonds.day_count >= int(DayCount.ACT_365_CANADA)).any():
+        if some(bonds.day_count >= int(DayCount.ACT_365_CANADA)):
             years = self._level_coupon_years(years)
         return 100 * self.current_rate * years - self._seller_coupon
 
-    @cached_property
+    @lazy
     def yield_accrued(self) -> FloatArray:
         """Accrued interest as the yield formula has it: Canada's is ACT/ACT, unlike its invoice."""
         canadian = self.bonds.day_count == int(DayCount.ACT_365_CANADA)
-        if not canadian.any():
+        if not some(canadian):
             return self.accrued
         years = self.schedule.elapsed / self.bonds.frequency
         return np.where(
             canadian, 100 * self.current_rate * years - self._seller_coupon, self.accrued
         )
 
+    @lazy
+    def first_periods(self) -> FloatArray:
+        """Coupon periods from settlement to the first flow."""
+        return self.schedule.first_length - self.schedule.elapsed
+
+    @lazy
+    def last_periods(self) -> FloatArray:
+        """Coupon periods from settlement to the last flow."""
+        later = np.where(self.counts > 1, self.schedule.last_length + (self.counts - 2), 0)
+        return self.first_periods + later
+
+    @lazy
+    def has_level_coupons(self) -> bool:
+        """Whether, in every bond, only the first and the last flow differ from the rest."""
+        bonds = self.bonds
+        schedules = bonds.sinking is not None or bonds.coupon_steps is not None
+        return not schedules and self._days_in_year is None and not some(bonds.is_floater)
+
+    @lazy
+    def level_amounts(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """With level coupons: the first flow, a regular one and the last. A lone flow is last."""
+        level = self.bonds.coupon / self.bonds.frequency * 100
+        first = level * self.schedule.first_length - self._seller_coupon
+        several = self.counts > 1
+        last = np.where(several, level * self.schedule.last_length, first) + self.redemption
+        return first * several, level, last
+
+    @property
+    def last_amount(self) -> FloatArray:
+        return self.level_amounts[2] if self.has_level_coupons else self.amount[self.last]
+
     # One entry a flow.
 
-    @cached_property
+    @lazy
     def owner(self) -> IntArray:
         return self.each(np.arange(len(self)))
 
-    @cached_property
+    @lazy
     def number(self) -> IntArray:
         """0 for a bond's first flow, 1 for its second."""
         return np.arange(self.offsets[-1]) - self.each(self.first)
 
-    @cached_property
+    @lazy
     def date(self) -> DateArray:
         index = self.each(self.schedule.first_index) + self.number
         dates = self.schedule.grid.take(self.owner).date(index)
         dates[self.last] = self.end
         return dates
 
-    @cached_property
+    @lazy
     def start(self) -> DateArray:
         """Where the flow's coupon period starts."""
         starts = np.roll(self.date, 1)
         starts[self.first] = self.schedule.start
         return starts
 
-    @cached_property
+    @lazy
     def periods(self) -> FloatArray:
         """Time from settlement in coupon periods: the exponent of the yield formula."""
-        schedule = self.schedule
-        periods = self.each(schedule.first_length - schedule.elapsed)
+        periods = self.each(self.first_periods)
         periods += self.number
-        periods[self.last] += (schedule.last_length - 1) * (self.counts > 1)
+        periods[self.last] = self.last_periods
         return periods
 
-    @cached_property
+    @lazy
     def accrual(self) -> FloatArray:
         """The length of the flow's coupon period in years, by the bond's day count."""
         schedule, frequency = self.schedule, self.bonds.frequency
@@ -161,7 +192,7 @@ class CashFlows:
             years = np.where(np.isnan(by_day), years, by_day)
         return years
 
-    @cached_property
+    @lazy
     def rate(self) -> FloatArray:
         """The annual coupon rate of the flow's period."""
         bonds = self.bonds
@@ -169,7 +200,7 @@ class CashFlows:
         if bonds.coupon_steps is not None:
             stepped = bonds.coupon_steps.latest(self.owner, self.start)[1]
             rate = np.where(np.isnan(stepped), rate, stepped)
-        if bonds.is_floater.any():
+        if some(bonds.is_floater):
             # With no index given, it is taken to stay where the current coupon puts it.
             flat = np.where(
                 np.isnan(bonds.index_rate), bonds.coupon - bonds.margin, bonds.index_rate
@@ -180,14 +211,14 @@ class CashFlows:
             rate = np.where(self.each(bonds.is_floater) & (self.number > 0), floating, rate)
         return rate
 
-    @cached_property
+    @lazy
     def outstanding(self) -> FloatArray:
         """Face outstanding during the flow's period."""
         if self.bonds.sinking is None:
             return np.full(self.offsets[-1], 100.0)
         return np.maximum(100 - running_sum(self._sunk, self.offsets) + self._sunk, 0)
 
-    @cached_property
+    @lazy
     def coupon(self) -> FloatArray:
         face = 100.0 if self.bonds.sinking is None else self.outstanding
         coupon = self.rate * self.accrual
@@ -195,7 +226,7 @@ class CashFlows:
         coupon[self.first] -= self._seller_coupon
         return coupon
 
-    @cached_property
+    @lazy
     def principal(self) -> FloatArray:
         if self.bonds.sinking is None:
             principal = np.zeros(self.offsets[-1])
@@ -206,11 +237,16 @@ class CashFlows:
         principal[self.last] += left * self.redemption / 100
         return principal
 
-    @cached_property
+    @lazy
     def amount(self) -> FloatArray:
-        return self.coupon + self.principal
+        if not self.has_level_coupons:
+            return self.coupon + self.principal
+        first, level, last = self.level_amounts
+        amount = self.each(level)
+        amount[self.first], amount[self.last] = first, last
+        return amount
 
-    @cached_property
+    @lazy
     def _sunk(self) -> FloatArray:
         """Sinking instalments, which are repaid at par."""
         sinking, sunk = self.bonds.sinking, np.zeros(self.offsets[-1])
@@ -225,13 +261,13 @@ class CashFlows:
             np.add.at(sunk, flow, 100 * sinking.value[due] / left[owner[due]])
         return sunk
 
-    @cached_property
+    @lazy
     def _days_in_year(self) -> FloatArray | None:
         """360 or 365 for a bond that accrues by the day, else NaN; None if none does."""
         bonds = self.bonds
         on_360 = bonds.day_count == int(DayCount.ACT_360)
         by_day = (on_360 | (bonds.day_count == int(DayCount.ACT_365))) & ~bonds.excel
-        return np.where(by_day, np.where(on_360, 360, 365), np.nan) if by_day.any() else None
+        return np.where(by_day, np.where(on_360, 360, 365), np.nan) if some(by_day) else None
 
     def _years(self, length: FloatArray, until: DateArray) -> FloatArray:
         """Years of interest from the start of the current period, which are `length` periods."""
@@ -248,13 +284,13 @@ class CashFlows:
         forward = days_between(schedule.start, bonds.settle) / 365
         backward = full - days_between(bonds.settle, schedule.next_coupon) / 365
         canada = np.where(forward < full, forward, backward)
-        japan = np.minimum(days_without_leap_days(schedule.start, bonds.settle) / 365, full)
+        japan = np.minimum(forward, full)
         years = np.where(bonds.day_count == DayCount.ACT_365_CANADA, canada, years)
         return np.where(bonds.day_count == DayCount.ACT_365_JAPAN, japan, years)
 
-    @cached_property
+    @lazy
     def _seller_coupon(self) -> FloatArray | float:
-        if not self.ex_dividend.any():
+        if not some(self.ex_dividend):
             return 0.0
         years = self._years(self.schedule.next_length, self.schedule.next_coupon)
         return self.current_rate * years * 100 * self.ex_dividend

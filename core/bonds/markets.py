@@ -13,6 +13,8 @@ class YieldRule(IntEnum):
     STREET = 0  # compounds at the coupon frequency
     ANNUAL = 1  # compounds once a year, whatever the coupon frequency
     JAPAN_SIMPLE = 2  # coupon plus straight-line pull to par, over the clean price
+    MONEY_MARKET_END = 3  # street, but simple ACT/365 once a single flow is left
+    MONEY_MARKET_END_ROLLED = 4  # the same, to the business day on which it is paid
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,12 @@ MARKETS = {
     "AU_GOVT": Market(
         2, _ACT, True, 2, Calendar.AUSTRALIA,
         ex_dividend_days=8, ex_dividend_business=False, money_market_year=365,
+        yield_rule=YieldRule.MONEY_MARKET_END_ROLLED,
     ),
-    "CA_GOVT": Market(2, DayCount.ACT_365_CANADA, True, 1, Calendar.CANADA, money_market_year=365),
+    "CA_GOVT": Market(
+        2, DayCount.ACT_365_CANADA, True, 1, Calendar.CANADA,
+        yield_rule=YieldRule.MONEY_MARKET_END, money_market_year=365,
+    ),
     "JP_GOVT": Market(
         2, DayCount.ACT_365_JAPAN, True, 1, Calendar.JAPAN,
         yield_rule=YieldRule.JAPAN_SIMPLE, money_market_year=365,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray
+from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray, every, some
 from bondrv.core.bonds.dates import date_in_month, days_between, month_and_day, month_length
 from bondrv.core.bonds.daycount import DayCount, days_360
 from bondrv.core.bonds.terms import Bonds
@@ -43,11 +43,11 @@ class CouponGrid:
         """Anchored on the last regular coupon, or on a first coupon that is off that cycle."""
         no_last, no_first = np.isnat(bonds.last_coupon), np.isnat(bonds.first_coupon)
         grid = cls.through(np.where(no_last, bonds.maturity, bonds.last_coupon), bonds)
-        if no_first.all():
+        if every(no_first):
             return grid
         first = np.where(no_first, bonds.maturity, bonds.first_coupon)
         off_cycle = ~no_first & ~grid.locate(first).on_grid
-        if not off_cycle.any():
+        if not some(off_cycle):
             return grid
         # A month end that both dates can share (28 August and 28 February) is no change of cycle.
         shared = cls(grid.month, month_and_day(first)[1], grid.step)
@@ -89,10 +89,10 @@ class Periods:
 def remaining_periods(bonds: Bonds, end: DateArray) -> Periods:
     """The periods from each bond's settlement to `end`, its maturity or a workout date."""
     odd = ~np.isnat(bonds.last_coupon) | ~np.isnat(bonds.first_coupon) | (end != bonds.maturity)
-    if not odd.any():
+    if not some(odd):
         grid = CouponGrid.through(bonds.maturity, bonds)
         now = grid.locate(bonds.settle)
-        if not (bonds.issue_date > now.before).any():
+        if not some(bonds.issue_date > now.before):
             whole = np.ones(len(bonds))
             elapsed = _length(bonds, grid, now._replace(date=now.before), now)
             return Periods(
@@ -145,11 +145,11 @@ def _length(bonds: Bonds, grid: CouponGrid, start: Place, end: Place) -> FloatAr
     thirty = european | (bonds.day_count == int(DayCount.THIRTY_360))
     whole = end.index - start.index
     by_thirty = by_actual = np.empty(0)
-    if thirty.any():
+    if some(thirty):
         # A bond that pays on the 28th of every month has no month-end coupon in February.
         days = days_360(start.date, end.date, european, bonds.excel | (grid.day > 28), bonds.excel)
         by_thirty = np.where(start.on_grid & end.on_grid, whole, days * bonds.frequency / 360)
-        if thirty.all():
+        if every(thirty):
             return by_thirty
     by_actual = whole + _share_of_period(bonds, end) - _share_of_period(bonds, start)
     return np.where(thirty, by_thirty, by_actual) if len(by_thirty) else by_actual
@@ -157,7 +157,7 @@ def _length(bonds: Bonds, grid: CouponGrid, start: Place, end: Place) -> FloatAr
 
 def _share_of_period(bonds: Bonds, place: Place) -> FloatArray:
     days_in_period: FloatArray = days_between(place.before, place.after).astype(float)
-    if bonds.excel.any():
+    if some(bonds.excel):
         for day_count, year in ((DayCount.ACT_360, 360), (DayCount.ACT_365, 365)):
             nominal = bonds.excel & (bonds.day_count == day_count)
             days_in_period = np.where(nominal, year / bonds.frequency, days_in_period)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from bondrv.core.arrays import (
     offsets_from_counts,
     ragged_ranges,
 )
+from bondrv.core.caches import lazy
 
 
 def row_date_keys(rows: IntArray, dates: DateArray) -> IntArray:
@@ -41,11 +41,11 @@ class Schedule:
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
-    @cached_property
+    @lazy
     def counts(self) -> IntArray:
         return np.diff(self.offsets)
 
-    @cached_property
+    @lazy
     def owner(self) -> IntArray:
         """The bond of each entry."""
         return np.arange(len(self)).repeat(self.counts)

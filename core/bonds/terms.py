@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray
+from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray, some
 from bondrv.core.bonds.dates import LATEST
 from bondrv.core.bonds.markets import MARKET_NAMES, PRESETS, YieldRule
 from bondrv.core.bonds.schedules import Schedule
@@ -168,7 +168,7 @@ def make_bonds(settle: Any, maturity: Any, coupon: Any, market: Any = 0, **terms
         dtype = columns[name].dtype
         given = np.array(given, np.int64 if dtype.kind == "b" else dtype, ndmin=1)
         columns[name] = np.where(is_stated(given), given, columns[name]).astype(dtype)
-    if columns["excel"].any():
+    if some(columns["excel"]):
         excel_terms: dict[str, Any] = {
             "day_count": basis,
             "final_simple": True,
@@ -199,7 +199,7 @@ def _broadcast(columns: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_bills_marked(bonds: Bonds) -> Bonds:
-    if not (bonds.short_zeros_are_bills & (bonds.coupon == 0)).any():
+    if not some(bonds.short_zeros_are_bills & (bonds.coupon == 0)):
         return bonds
     bill = (bonds.kind == UNSTATED) & bonds.short_zeros_are_bills & (bonds.coupon == 0)
     bill &= (bonds.maturity - bonds.settle <= np.timedelta64(366, "D")) & ~bonds.is_floater
@@ -209,7 +209,7 @@ def _with_bills_marked(bonds: Bonds) -> Bonds:
 def _cut_off_at_call(bonds: Bonds, float_date: Any) -> Bonds:
     """End a perpetual at its last listed call, and a fixed-to-float bond where it would float."""
     perpetual = bonds.maturity == PERPETUAL_DATE
-    if float_date is None and not (perpetual | (bonds.kind >= int(Kind.FIXED_TO_FLOAT))).any():
+    if float_date is None and not some(perpetual | (bonds.kind >= int(Kind.FIXED_TO_FLOAT))):
         return bonds
     rows = np.arange(len(bonds))
     calls = bonds.calls or Schedule.of([[]]).take(rows * 0)

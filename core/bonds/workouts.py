@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from bondrv.core.arrays import DateArray, FloatArray, IntArray, offsets_from_counts
+from bondrv.core.arrays import DateArray, FloatArray, IntArray, offsets_from_counts, some
 from bondrv.core.bonds.flows import CashFlows, cash_flows
 from bondrv.core.bonds.schedules import Schedule, row_date_keys
 from bondrv.core.bonds.terms import Bonds, CallStyle, Workout
@@ -16,6 +15,7 @@ from bondrv.core.bonds.yields import (
     risk_from_yield,
     yield_from_dirty_price,
 )
+from bondrv.core.caches import lazy
 from bondrv.core.faults import Faults, Solved
 
 CALL_NOTICE = np.timedelta64(30, "D")  # the soonest a bond that is callable now can be redeemed
@@ -34,7 +34,7 @@ class Priced:
     def clean(self) -> FloatArray:
         return self.dirty - self.flows.accrued
 
-    @cached_property
+    @lazy
     def risk(self) -> Risk:
         return risk_from_yield(self.flows, self.yld)
 
@@ -89,7 +89,7 @@ def call_dates(bonds: Bonds) -> Schedule | None:
 def open_workouts(bonds: Bonds) -> Workouts:
     """Flows to every workout that the bonds' `workout` rules allow."""
     rows, rule = np.arange(len(bonds)), bonds.workout
-    if bonds.calls is None and bonds.puts is None and not rule.any():
+    if bonds.calls is None and bonds.puts is None and not some(rule):
         return Workouts(cash_flows(bonds), rows, len(bonds))
 
     calls = call_dates(bonds)

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, FloatArray
+from bondrv.core.arrays import BoolArray, FloatArray, every, some
+from bondrv.core.bonds.calendars import add_business_days
 from bondrv.core.bonds.dates import add_months, days_between
 from bondrv.core.bonds.daycount import days_without_leap_days
+from bondrv.core.bonds.discounting import moments_of
 from bondrv.core.bonds.flows import CashFlows
 from bondrv.core.bonds.markets import YieldRule
 from bondrv.core.bonds.terms import Bonds, Kind
@@ -49,13 +51,21 @@ def _simple_interest(flows: CashFlows) -> _SimpleInterest | None:
     bonds = flows.bonds
     bill = bonds.kind == int(Kind.BILL)
     japanese = (bonds.yield_rule == int(YieldRule.JAPAN_SIMPLE)) & ~bill
-    rows = (bonds.final_simple & (flows.counts == 1)) | bill | japanese
-    if not rows.any():
+    # Where the next coupon goes to the seller, the flow after it may be the only one left.
+    final = bonds.final_simple & (flows.counts - flows.ex_dividend <= 1)
+    rows = final | bill | japanese
+    if not some(rows):
         return None
-    payoff = flows.amount[flows.last]
-    linear = flows.periods[flows.last] / bonds.frequency
+    payoff = flows.last_amount
+    linear = flows.last_periods / bonds.frequency
     square, shift = np.zeros(len(flows)), flows.accrued - flows.yield_accrued
-    if bill.any():
+    money_market = final & (bonds.yield_rule >= int(YieldRule.MONEY_MARKET_END))
+    if some(money_market):
+        paid = add_business_days(flows.end, np.zeros(len(flows), np.int64), bonds.calendar)
+        paid = np.where(bonds.yield_rule == YieldRule.MONEY_MARKET_END_ROLLED, paid, flows.end)
+        linear = np.where(money_market, days_between(bonds.settle, paid) / 365, linear)
+        shift = np.where(money_market, 0, shift)
+    if some(bill):
         # A US bill's bond-equivalent yield compounds once at six months; others are money-market.
         us = bonds.short_zeros_are_bills
         us_year = days_between(bonds.settle, add_months(bonds.settle, 12))
@@ -64,21 +74,12 @@ def _simple_interest(flows: CashFlows) -> _SimpleInterest | None:
         )
         linear = np.where(bill, years, linear)
         square = np.where(bill & us & (years > 0.5), (years - 0.5) / 2, square)
-    if japanese.any():
+    if some(japanese):
         years = days_without_leap_days(bonds.settle, flows.end) / 365
         years = np.where(years < 1, days_between(bonds.settle, flows.end) / 365, years)
         payoff = np.where(japanese, 100 * flows.current_rate * years + flows.redemption, payoff)
         linear, shift = np.where(japanese, years, linear), np.where(japanese, flows.accrued, shift)
     return _SimpleInterest(rows, payoff, linear, square, shift)
-
-
-def _discounted(flows: CashFlows, growth: FloatArray) -> FloatArray:
-    """Each flow's present value, at a log growth per coupon period."""
-    values = flows.each(-growth)
-    values *= flows.periods
-    np.exp(values, out=values)
-    values *= flows.amount
-    return values
 
 
 def _log_growth(bonds: Bonds, rate: FloatArray) -> FloatArray:
@@ -89,7 +90,7 @@ def _log_growth(bonds: Bonds, rate: FloatArray) -> FloatArray:
 @np.errstate(all="ignore")
 def dirty_price_from_yield(flows: CashFlows, rate: FloatArray) -> Solved:
     """Dirty price per 100 at a street yield, given as a decimal."""
-    dirty = flows.total(_discounted(flows, _log_growth(flows.bonds, rate)))
+    dirty = moments_of(flows)(_log_growth(flows.bonds, rate), 1)[0]
     dirty += flows.accrued - flows.yield_accrued
     simple = _simple_interest(flows)
     if simple is not None:
@@ -109,7 +110,7 @@ def yield_from_dirty_price(flows: CashFlows, dirty: FloatArray) -> Solved:
     bonds, simple = flows.bonds, _simple_interest(flows)
     clean = dirty - flows.accrued
     rate = np.full(len(flows), np.nan)
-    if simple is None or not simple.rows.all():
+    if simple is None or not every(simple.rows):
         rate = _compound_yield(flows, clean, None if simple is None else simple.rows)
     if simple is not None:
         gain = simple.payoff / (dirty - simple.shift) - 1
@@ -121,10 +122,10 @@ def yield_from_dirty_price(flows: CashFlows, dirty: FloatArray) -> Solved:
 
     faults = Faults()
     # Excel alone lets a nominal period run out and still quotes a yield.
-    left = flows.periods[flows.last]
+    left = flows.last_periods
     no_time = (left == 0) | ((left < 0) & ~bonds.excel)
     failed = no_time | ~np.isfinite(rate)
-    if failed.any():
+    if some(failed):
         faults.add(
             no_time,
             lambda i: (
@@ -139,23 +140,23 @@ def yield_from_dirty_price(flows: CashFlows, dirty: FloatArray) -> Solved:
 
 
 def _compound_yield(flows: CashFlows, clean: FloatArray, skip: BoolArray | None) -> FloatArray:
-    bonds, periods = flows.bonds, flows.periods
-    target = np.log(clean + flows.yield_accrued)
+    bonds, moments = flows.bonds, moments_of(flows)
+    target = clean + flows.yield_accrued
 
     # The log of price is convex and almost straight in log growth, so Newton needs few steps.
     def residual(growth: FloatArray) -> tuple[FloatArray, FloatArray]:
-        values = _discounted(flows, growth)
-        price = flows.total(values)
-        values *= periods
-        miss, slope = np.log(price) - target, -flows.total(values) / price
+        price, timed = moments(growth, 2)
+        miss, slope = np.log(target / price), timed / price
         if skip is not None:
-            miss[skip], slope[skip] = 0.0, -1.0
+            miss[skip], slope[skip] = 0.0, 1.0
         return miss, slope
 
-    life = np.maximum(periods[flows.last], 1e-3)
+    life = np.maximum(flows.last_periods, 1e-3)
     income = 100 * flows.current_rate / bonds.frequency + (flows.redemption - clean) / life
     guess = np.log1p(np.maximum(income / (0.6 * clean + 0.4 * flows.redemption), -1 / (1 + life)))
-    growth = solve(residual, guess, _LOWEST, _HIGHEST, failure="", tolerance=1e-8).value
+    growth = solve(
+        residual, guess, _LOWEST, _HIGHEST, failure="", rising=True, tolerance=1e-8
+    ).value
     compounding = compounding_frequency(bonds)
     return compounding * np.expm1(growth * (bonds.frequency / compounding))
 
@@ -164,12 +165,9 @@ def _compound_yield(flows: CashFlows, clean: FloatArray, skip: BoolArray | None)
 def risk_from_yield(flows: CashFlows, rate: FloatArray) -> Risk:
     """Duration, convexity and DV01: the slopes of dirty price in the yield as quoted."""
     bonds, compounding = flows.bonds, compounding_frequency(flows.bonds)
-    values = _discounted(flows, _log_growth(bonds, rate))
-    dirty = flows.total(values)
-    values *= flows.periods
-    macaulay = flows.total(values) / (dirty * bonds.frequency)
-    values *= flows.periods
-    mean_square = flows.total(values) / (dirty * bonds.frequency**2)
+    dirty, timed, timed_twice = moments_of(flows)(_log_growth(bonds, rate), 3)
+    macaulay = timed / (dirty * bonds.frequency)
+    mean_square = timed_twice / (dirty * bonds.frequency**2)
     growth = 1 + rate / compounding
     duration = macaulay / growth
     convexity = (mean_square + macaulay / compounding) / growth**2
@@ -192,7 +190,7 @@ def risk_from_yield(flows: CashFlows, rate: FloatArray) -> Risk:
         duration = np.where(simple.rows, share * slope, duration)
         bend = 2 * share * (slope**2 - simple.square / growth)
         convexity = np.where(simple.rows, bend, convexity)
-        one_flow = (flows.counts == 1) | (bonds.kind == Kind.BILL)
+        one_flow = (flows.counts - flows.ex_dividend <= 1) | (bonds.kind == Kind.BILL)
         macaulay = np.where(simple.rows & one_flow, simple.linear, macaulay)
     return Risk(duration, macaulay, convexity, duration * dirty * 1e-4)
 

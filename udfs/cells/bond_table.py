@@ -15,13 +15,14 @@ from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.dates import read_future_dates, read_maturities
-from bondrv.udfs.cells.grid import Cells, is_blank
+from bondrv.udfs.cells.grid import Cells, is_blank, text_of
 from bondrv.udfs.cells.headings import COLUMN_OPTIONS, find_bond_columns
 from bondrv.udfs.cells.options import Option, OptionError, Options, read_names
 from bondrv.udfs.cells.rows import Rows, align
 from bondrv.udfs.cells.schedules import SchedulesById, schedule_from_entries
+from bondrv.udfs.cells.securities import foreign_faults, security_kinds
 from bondrv.udfs.cells.table import HeadedTable
-from bondrv.udfs.cells.terms import BOND_TERMS, TERM_READERS, bonds_from_terms, read_strikes
+from bondrv.udfs.cells.terms import BOND_TERMS, MARKET, TERM_READERS, bonds_from_terms, read_strikes
 
 INCLUDE: Option[list[str] | None] = Option(
     "include",
@@ -72,7 +73,9 @@ def read_bond_table(
         raise InputError("bonds has a header but no rows")
     ids, faults = _ids(sheet, options)
     _filter(sheet, options, faults)
-    terms = _terms(sheet, ids, options)
+    _require_one_day(sheet, ids, faults)
+    kinds, no_coupon = security_kinds(sheet, options)
+    terms = _terms(sheet, ids, kinds, options)
     _require_conventions(terms, faults, len(sheet))
 
     maturity = sheet.read("maturity", read_maturities, options)
@@ -80,8 +83,11 @@ def read_bond_table(
     if "type" in terms:
         kind = terms["type"].values
         faults.merge(kind_faults(kind))  # whatever else is wrong with the row, this is the cause
-        pays_none = coupon.blank & ((kind == Kind.BILL) | (kind == Kind.STRIP))
-        coupon.values[pays_none], coupon.blank[pays_none] = 0, False
+        no_coupon |= (kind == Kind.BILL) | (kind == Kind.STRIP)
+    no_coupon &= coupon.blank
+    coupon.values[no_coupon], coupon.blank[no_coupon] = 0, False
+    if MARKET in options and options[MARKET].height == 1 and "market" not in sheet:
+        faults.merge(foreign_faults(ids, options[MARKET].values[0]))
     no_terms = maturity.blank & coupon.blank
     for row in no_terms.nonzero()[0].tolist():
         if all(map(is_blank, sheet.body[row])):
@@ -112,6 +118,19 @@ def _ids(sheet: HeadedTable, options: Options) -> tuple[TextArray, Faults]:
     return ids, faults
 
 
+def _require_one_day(sheet: HeadedTable, ids: TextArray, faults: Faults) -> None:
+    """A price history would otherwise pass for a list of many like bonds."""
+    if "quote_date" not in sheet:
+        return
+    day_of: dict[str, str] = {}
+    for row, day in enumerate(map(text_of, sheet.cells("quote_date").flat)):
+        if day and row not in faults and day_of.setdefault(ids[row], day) != day:
+            raise InputError(
+                f"bonds quotes {ids[row]} on both {day_of[ids[row]]} and {day}: give one day's "
+                "quotes, or use RV_HISTORY"
+            )
+
+
 def _filter(sheet: HeadedTable, options: Options, faults: Faults) -> None:
     for option in (INCLUDE, EXCLUDE):
         if not (patterns := options[option]):
@@ -129,12 +148,16 @@ def _filter(sheet: HeadedTable, options: Options, faults: Faults) -> None:
         faults.add(matched == (option is EXCLUDE), f"left out by {option.name}")
 
 
-def _terms(sheet: HeadedTable, ids: TextArray, options: Options) -> dict[str, Column]:
+def _terms(
+    sheet: HeadedTable, ids: TextArray, kinds: Column | None, options: Options
+) -> dict[str, Column]:
     """Each term that is stated, as a full column: the table's cell if filled, else the option."""
     terms = {}
     for option in BOND_TERMS:
         name, sources = option.name, []
-        if name in sheet:
+        if name == "type":
+            sources += [] if kinds is None else [kinds]
+        elif name in sheet:
             in_rates = name in _RATE_TERMS
             sources.append(
                 sheet.rates(name, options)

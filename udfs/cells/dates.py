@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bondrv.core.arrays import every
 from bondrv.core.bonds.dates import EARLIEST, LATEST
 from bondrv.core.bonds.terms import PERPETUAL_DATE
 from bondrv.core.faults import InputError
@@ -133,14 +134,14 @@ def _plain_days(cells: Sequence[Any]) -> Any:
             days = np.fromiter(ordinals, np.int64, len(cells)) - _EPOCH
         elif kinds <= {float, int}:
             serials = np.array(cells, float)
-            if not ((serials >= FIRST_SERIAL) & (serials < 1e6)).all():
+            if not every((serials >= FIRST_SERIAL) & (serials < 1e6)):
                 return None
             days = serials.astype(np.int64) - _SERIAL_EPOCH
         else:
             return None
     except (ValueError, OverflowError):
         return None
-    return days if ((days >= _FIRST) & (days <= _LAST)).all() else None
+    return days if every((days >= _FIRST) & (days <= _LAST)) else None
 
 
 def _column_order(name: str, cells: Sequence[Any], readings: list[_Reading | None]) -> str | None:

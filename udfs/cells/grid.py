@@ -103,7 +103,9 @@ class _Column(Cells):
 
 def as_cells(name: str, value: Any) -> Cells:
     """A value, a list of rows, a flat list (a column), an array, a Series or a DataFrame."""
-    if isinstance(value, float | str | date | int) or value is None:
+    if type(value) is list and len(value) == 1 and type(value[0]) is list and len(value[0]) == 1:
+        return Cells([] if is_blank(value[0][0]) else value, 1, 1)  # one cell, as xlwings passes it
+    if isinstance(value, (float, str, date, int)) or value is None:
         return Cells([] if is_blank(value) else [[value]], 1, 1)
     header = None
     pandas = sys.modules.get("pandas")
@@ -156,7 +158,7 @@ def _is_blank_row(row: Any) -> bool:
 def is_blank(cell: Any) -> bool:
     if isinstance(cell, str):
         return not cell.strip()
-    return cell is None or (isinstance(cell, float | date | np.datetime64) and cell != cell)
+    return cell is None or (isinstance(cell, (float, date, np.datetime64)) and cell != cell)
 
 
 def is_missing(cell: Any) -> bool:

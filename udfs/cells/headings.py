@@ -1,8 +1,11 @@
 """The columns of a bond table, and what vendors call them."""
 
-from bondrv.udfs.cells.grid import Cells
+from collections.abc import Sequence
+from typing import Any
+
+from bondrv.udfs.cells.grid import Cells, is_blank, text_of
 from bondrv.udfs.cells.options import Option, Options, read_text
-from bondrv.udfs.cells.table import HeadedTable, read_table, rows_of
+from bondrv.udfs.cells.table import TITLE_ROWS, HeadedTable, read_table, rows_of
 from bondrv.udfs.cells.terms import TERM_READERS
 
 # As `heading_key` gives them, the likeliest first.
@@ -16,7 +19,9 @@ _VENDOR_HEADINGS = {
     "last_price": "endofday last pxlast previousclose",
     "id": "isin cusip idisin idcusip isincode figi sedol securityid identifier",
     "name": "security securityname giltname description securitydescription bond instrumentname",
-    "type": "securitytype cpntype coupontype instrumenttype assetclass",
+    "type": "securitytype instrumenttype assetclass",
+    "coupon_type": "cpntype cpntyp",
+    "quote_date": "closeofbusinessdate pricedate asofdate date",
     "rating": "creditrating sprating moodysrating compositerating",
     "issuer": "issuername ticker",
     "fit_weight": "",
@@ -52,10 +57,23 @@ _FEDINVEST = ("id", "type", "coupon", "maturity", "call_date", "ask", "bid", "la
 def find_bond_columns(cells: Cells, options: Options, *more_fields: str) -> HeadedTable:
     """The bond table in a range. FedInvest's download is recognised without its header."""
     rows = rows_of("bonds", cells)
-    if cells.width == len(_FEDINVEST) and str(rows[0][1]).upper().startswith(
-        ("MARKET BASED", "TIPS")
-    ):
-        cells = Cells(rows, len(rows), cells.width, _FEDINVEST)
+    first = next(
+        (number for number, row in enumerate(rows[:TITLE_ROWS]) if _is_fedinvest(row)), None
+    )
+    if first is not None and not any(map(_has_headings, rows[:first])):
+        header = [*_FEDINVEST, *[None] * (cells.width - len(_FEDINVEST))]
+        cells = Cells(rows[first:], len(rows) - first, cells.width, header)
     named = {field: text for field, option in COLUMN_OPTIONS.items() if (text := options[option])}
     spellings = dict.fromkeys(more_fields, ()) | SPELLINGS
     return read_table("bonds", cells, spellings, ("maturity", "coupon"), named)
+
+
+def _is_fedinvest(row: Sequence[Any]) -> bool:
+    if len(row) < len(_FEDINVEST) or not all(map(is_blank, row[len(_FEDINVEST) :])):
+        return False
+    return text_of(row[1]).upper().startswith(("MARKET BASED", "TIPS")) and len(text_of(row[0])) > 6
+
+
+def _has_headings(row: Sequence[Any]) -> bool:
+    """More than a title: then the columns may be in any order, and must be found by name."""
+    return sum(not is_blank(cell) for cell in row) > len(_FEDINVEST) / 2

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from bondrv.core.arrays import some
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.column import Column, UnreadableError, complete_column, parsed_column
 from bondrv.udfs.cells.grid import ERROR_CODE_RANGE, Cells, tidy
@@ -102,7 +103,7 @@ def numeric_column(
             values = np.array(flat, dtype=float)
         except OverflowError:
             values = np.array([np.inf])
-        if not ((values < ERROR_CODE_RANGE[1]) | (values >= _LARGEST)).any():
+        if not some((values < ERROR_CODE_RANGE[1]) | (values >= _LARGEST)):
             column = complete_column(name, cells, values)
             np.isnan(values, out=column.blank)
             return column

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, IntArray
+from bondrv.core.arrays import BoolArray, IntArray, some
 from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.column import EMPTY, Column
 from bondrv.udfs.cells.grid import MAX_ROWS
@@ -77,7 +77,7 @@ def align(required: Sequence[Column], optional: Sequence[Column] = ()) -> tuple[
     columns = [*required, *optional]
     height, width = _common_shape(columns)
     size, faults = height * width, Faults()
-    if all(len(c) == size and not c.faults and not c.blank.any() for c in columns):
+    if all(len(c) == size and not c.faults and not some(c.blank) for c in columns):
         return Rows(size, np.arange(size), faults, width), [column.values for column in columns]
 
     placed, ranges_blank = [], []

@@ -12,7 +12,7 @@ from bondrv.udfs.cells.grid import Cells, error_in, is_blank, shown, text_of
 from bondrv.udfs.cells.options import Options, Reader
 from bondrv.udfs.cells.rates import read_rate_column
 
-_TITLE_ROWS = 50  # how far down the header may lie
+TITLE_ROWS = 50  # how far down the header may lie
 
 Spellings = Mapping[str, Sequence[str]]  # a field's other headings, the likeliest first
 
@@ -77,7 +77,7 @@ def read_table(
     rows, named = rows_of(name, cells), named or {}
     wanted = [*required, *named]
     best: tuple[int, dict[str, int]] = (0, {})
-    for number, row in enumerate(rows[:_TITLE_ROWS]):
+    for number, row in enumerate(rows[:TITLE_ROWS]):
         places = _places(row, spellings, named)
         if places and all(field in places for field in wanted):
             table = HeadedTable(name, row, rows[number + 1 :], places)
