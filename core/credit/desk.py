@@ -1,0 +1,72 @@
+"""The arithmetic that a CDS desk does in its head. Spreads are decimals, prices are per 100."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bondrv.core.arrays import BP, FloatArray, IntArray
+from bondrv.core.faults import Faults, InputError, Solved
+
+
+def upfront_from_spread(spread: FloatArray, coupon: FloatArray, duration: FloatArray) -> FloatArray:
+    """Points per 100 that the protection buyer pays."""
+    return 100 * (spread - coupon) * duration
+
+
+def spread_from_upfront(
+    upfront: FloatArray, coupon: FloatArray, duration: FloatArray
+) -> FloatArray:
+    return coupon + upfront / (100 * duration)
+
+
+def cheapest_to_deliver(prices: FloatArray, ranks: IntArray, reference_rank: int) -> int:
+    """The lowest-priced obligation that ranks with the reference or above it; 0 ranks highest."""
+    deliverable = (ranks <= reference_rank).nonzero()[0]
+    if not len(deliverable):
+        raise InputError("obligations has none that ranks with the reference obligation or above")
+    return int(deliverable[prices[deliverable].argmin()])
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Protection bought on one leg, against enough sold on another to cancel a parallel move."""
+
+    sold_notional: FloatArray
+    dv01: FloatArray  # the gain if the bought leg widens 1 bp against the sold one
+    carry: FloatArray  # a year's spread received, less spread paid
+
+    @property
+    def breakeven_bp(self) -> FloatArray:
+        return -self.carry / self.dv01
+
+
+def neutral_pair(
+    notional: FloatArray,
+    bought_spread: FloatArray,
+    bought_duration: FloatArray,
+    sold_spread: FloatArray,
+    sold_duration: FloatArray,
+) -> Pair:
+    sold = notional * bought_duration / sold_duration
+    carry = sold * sold_spread - notional * bought_spread
+    return Pair(sold, notional * bought_duration * BP, carry)
+
+
+def implied_correlation(weights: FloatArray, vols: FloatArray, index_vol: FloatArray) -> Solved:
+    """For each index volatility, the one correlation among the constituents that gives it."""
+    parts = weights * vols
+    if np.count_nonzero(parts) < 2:
+        raise InputError("weights and vols need two or more constituents with both above 0")
+    independent, together = (parts**2).sum(), parts.sum() ** 2
+    correlation = (index_vol**2 - independent) / (together - independent)
+    lowest = -1 / (np.count_nonzero(parts) - 1)  # below it no such constituents can exist
+    faults = Faults()
+    impossible = (correlation > 1 + 1e-12) | (correlation < lowest - 1e-12)
+    faults.add(
+        impossible,
+        lambda i: (
+            f"index_vol {index_vol[i]:g} needs a correlation of {correlation[i]:.4g}, outside "
+            f"{lowest:.4g} to 1: the constituents' weighted mean vol is {parts.sum():.4g}"
+        ),
+    )
+    return Solved(np.where(impossible, np.nan, correlation), faults)

@@ -1,0 +1,50 @@
+"""Spread shapes: the target spread that a trader prescribes for a rating, by maturity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bondrv.core.arrays import FloatArray, IntArray
+from bondrv.core.faults import Faults
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """One entry a shape, in basis points and years. NaN leaves the last four at their defaults."""
+
+    level: FloatArray
+    horizon: FloatArray
+    initial_slope: FloatArray
+    long_slope: FloatArray
+    hump: FloatArray
+    limit: FloatArray
+
+    def take(self, rows: IntArray) -> "Shapes":
+        return Shapes(**{name: column[rows] for name, column in vars(self).items()})
+
+    def faults(self) -> Faults:
+        faults = Faults()
+        faults.add(self.horizon < 0, lambda i: f"horizon {self.horizon[i]:g} must be 0 or more")
+        faults.add(
+            (self.limit < 0) | (self.limit > 10),
+            lambda i: (
+                f"limit {self.limit[i]:g} must be a multiple of level from 0 to 10, as 0.8 is"
+            ),
+        )
+        return faults
+
+    @np.errstate(all="ignore")
+    def spread(self, years: FloatArray) -> FloatArray:
+        """Each shape at its own time: a quartic from 0 up to the horizon, and a line beyond."""
+        level, horizon = self.level, self.horizon
+        long_slope, hump = np.nan_to_num(self.long_slope), np.nan_to_num(self.hump)
+        start = np.where(np.isnan(self.initial_slope), 2 * level, self.initial_slope * horizon)
+        # The cubic that meets both ends' values and slopes, and a hump that disturbs none of them.
+        x = years / horizon
+        inside = start * x * (1 - x) ** 2 + level * x**2 * (3 - 2 * x)
+        inside += long_slope * horizon * x**2 * (x - 1) + hump * (years * (horizon - years)) ** 2
+
+        beyond, bound = level + long_slope * (years - horizon), self.limit * level
+        is_floor = (self.limit <= 1) == (level >= 0)
+        beyond = np.where(is_floor, np.fmax(beyond, bound), np.fmin(beyond, bound))
+        return np.where(years < horizon, inside, beyond)
