@@ -14,19 +14,19 @@ BP = 1e-4
 
 
 def some(values: NDArray[np.generic]) -> bool:
-    """`values.any()` at a fifth of its fixed cost, which is most of what a batch of one pays."""
-    return bool(np.count_nonzero(values))
+    """`values.any()` without its fixed cost, which is most of what a batch of one pays."""
+    return bool(values if values.size == 1 else np.count_nonzero(values))
 
 
 def every(values: NDArray[np.generic]) -> bool:
     """`values.all()`, likewise."""
-    return int(np.count_nonzero(values)) == values.size
+    return bool(values if values.size == 1 else np.count_nonzero(values) == values.size)
 
 
 def offsets_from_counts(counts: IntArray) -> IntArray:
     """Where each row starts in the flat array, with the total as a last entry."""
     offsets = np.zeros(len(counts) + 1, dtype=np.int64)
-    counts.cumsum(out=offsets[1:])
+    np.add.accumulate(counts, out=offsets[1:])
     return offsets
 
 

@@ -29,9 +29,9 @@ def solve(
     A row with no root in the bracket is NaN, with `failure` as its fault.
     """
     x = np.minimum(np.maximum(guess, low), high)
-    root_above = root_below = False
-    active = np.ones(len(x), dtype=bool)
-    converged = ~active
+    lowest, highest = low, high
+    converged = np.zeros(len(x), dtype=bool)
+    active = ~converged
     with np.errstate(all="ignore"):
         for iteration in range(_MAX_ITERATIONS):
             value, slope = residual(x)
@@ -42,7 +42,6 @@ def solve(
                 return Solved(trial)
             above = value < 0 if rising else value > 0
             low, high = np.where(above, x, low), np.where(above, high, x)
-            root_above, root_below = root_above | above, root_below | ~above  # type: ignore[assignment]
             inside = (trial > low) & (trial < high)
             # Newton can crawl where the slope is poor; halving now and then bounds the work.
             if iteration >= 12 and iteration % 2:
@@ -55,7 +54,7 @@ def solve(
             pinched = active & (high - low <= tolerance * 1e-2)
             trial = np.where(inside | arrived, trial, 0.5 * (low + high))
             x = np.where(active & ~exact, trial, x)
-            converged |= arrived | exact | (pinched & root_above & root_below & ~lost)
+            converged |= arrived | exact | (pinched & (low > lowest) & (high < highest) & ~lost)
             active &= ~(converged | pinched | lost)
             if not some(active):
                 break

@@ -16,7 +16,7 @@ def term_faults(bonds: Bonds) -> Faults:
     """The bonds whose terms contradict each other. Only the others may be priced."""
     faults = Faults()
     settle, maturity = bonds.settle, bonds.maturity
-    if some(bonds.kind > int(Kind.STRIP)) or some(bonds.kind == int(Kind.BILL)):
+    if some(bonds.kind > int(Kind.BOND)):
         _check_kinds(bonds, faults)
     if not every((maturity > settle) & (maturity - settle <= _LONGEST)):
         faults.add(np.isnat(settle) | np.isnat(maturity), "settlement or maturity is missing")

@@ -9,6 +9,8 @@ LATEST = np.datetime64("2399-12-31", "D")
 
 # Month 0 is January 1600; the margins leave room to step beyond EARLIEST and LATEST.
 _MONTH_START = np.arange("1600-01", "2800-02", dtype="M8[M]").astype("M8[D]").view(np.int64)
+_MONTH_EVE = _MONTH_START - 1
+_DAYS = np.dtype("M8[D]")
 _MONTH_LENGTH = np.diff(_MONTH_START)
 _MONTH_OF_DAY = np.arange(len(_MONTH_LENGTH), dtype=np.int16).repeat(_MONTH_LENGTH)
 
@@ -17,7 +19,7 @@ def month_and_day(dates: DateArray) -> tuple[IntArray, IntArray]:
     """A running month number (0 modulo 12 is January) and the day of the month."""
     days = dates.view(np.int64)
     month = _MONTH_OF_DAY.take(days - _MONTH_START[0], mode="clip").astype(np.int64)
-    return month, days - _MONTH_START[month] + 1
+    return month, days - _MONTH_EVE[month]
 
 
 def month_length(month: IntArray) -> IntArray:
@@ -26,8 +28,7 @@ def month_length(month: IntArray) -> IntArray:
 
 def date_in_month(month: IntArray, day: IntArray | int) -> DateArray:
     """That day of the running month, or its last day if the month is shorter."""
-    start = _MONTH_START.take(month, mode="clip")
-    return (start + np.minimum(day, month_length(month)) - 1).view("M8[D]")
+    return (_MONTH_EVE.take(month, mode="clip") + np.minimum(day, month_length(month))).view(_DAYS)
 
 
 def is_month_end(dates: DateArray) -> BoolArray:

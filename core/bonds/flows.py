@@ -22,6 +22,10 @@ from bondrv.core.bonds.schedules import row_date_keys
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.caches import lazy
 
+_DAYS_IN_YEAR = np.array(
+    [{DayCount.ACT_360: 360, DayCount.ACT_365: 365}.get(day_count, 0) for day_count in DayCount]
+)
+
 
 @dataclass(frozen=True)
 class CashFlows:
@@ -124,8 +128,7 @@ class CashFlows:
     @lazy
     def last_periods(self) -> FloatArray:
         """Coupon periods from settlement to the last flow."""
-        later = np.where(self.counts > 1, self.schedule.last_length + (self.counts - 2), 0)
-        return self.first_periods + later
+        return self.first_periods + (self.schedule.last_length + (self.counts - 2)) * self._several
 
     @lazy
     def has_level_coupons(self) -> bool:
@@ -139,7 +142,7 @@ class CashFlows:
         """With level coupons: the first flow, a regular one and the last. A lone flow is last."""
         level = self.bonds.coupon / self.bonds.frequency * 100
         first = level * self.schedule.first_length - self._seller_coupon
-        several = self.counts > 1
+        several = self._several
         last = np.where(several, level * self.schedule.last_length, first) + self.redemption
         return first * several, level, last
 
@@ -247,6 +250,10 @@ class CashFlows:
         return amount
 
     @lazy
+    def _several(self) -> BoolArray:
+        return self.counts > 1
+
+    @lazy
     def _sunk(self) -> FloatArray:
         """Sinking instalments, which are repaid at par."""
         sinking, sunk = self.bonds.sinking, np.zeros(self.offsets[-1])
@@ -265,9 +272,8 @@ class CashFlows:
     def _days_in_year(self) -> FloatArray | None:
         """360 or 365 for a bond that accrues by the day, else NaN; None if none does."""
         bonds = self.bonds
-        on_360 = bonds.day_count == int(DayCount.ACT_360)
-        by_day = (on_360 | (bonds.day_count == int(DayCount.ACT_365))) & ~bonds.excel
-        return np.where(by_day, np.where(on_360, 360, 365), np.nan) if some(by_day) else None
+        days = _DAYS_IN_YEAR[bonds.day_count]
+        return np.where((days > 0) & ~bonds.excel, days, np.nan) if some(days) else None
 
     def _years(self, length: FloatArray, until: DateArray) -> FloatArray:
         """Years of interest from the start of the current period, which are `length` periods."""

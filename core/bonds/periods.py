@@ -10,6 +10,8 @@ from bondrv.core.bonds.dates import date_in_month, days_between, month_and_day, 
 from bondrv.core.bonds.daycount import DayCount, days_360
 from bondrv.core.bonds.terms import Bonds
 
+_COUNTS_30 = np.array([day_count.label.startswith("30") for day_count in DayCount])
+
 
 class Place(NamedTuple):
     """A date within the regular period that starts at grid date `index`."""
@@ -35,7 +37,7 @@ class CouponGrid:
     @classmethod
     def through(cls, anchor: DateArray, bonds: Bonds) -> "CouponGrid":
         month, day = month_and_day(anchor)
-        day = np.where(bonds.end_of_month & (day == month_length(month)), 31, day)
+        day[bonds.end_of_month & (day == month_length(month))] = 31
         return cls(month, day, 12 // bonds.frequency)
 
     @classmethod
@@ -67,8 +69,10 @@ class CouponGrid:
     def locate(self, dates: DateArray) -> Place:
         month, day = month_and_day(dates)
         early = day < np.minimum(self.day, month_length(month))
-        index = (month - early - self.month) // self.step
-        return Place(dates, index, self.date(index), self.date(index + 1))
+        index: IntArray = (month - early - self.month) // self.step
+        month = self.month + index * self.step
+        before, after = date_in_month(month, self.day), date_in_month(month + self.step, self.day)
+        return Place(dates, index, before, after)
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,7 @@ def remaining_periods(bonds: Bonds, end: DateArray) -> Periods:
         now = grid.locate(bonds.settle)
         if not some(bonds.issue_date > now.before):
             whole = np.ones(len(bonds))
-            elapsed = _length(bonds, grid, now._replace(date=now.before), now)
+            elapsed = _length(bonds, grid, Place(now.before, *now[1:]), now)
             return Periods(
                 grid, now.index + 1, -now.index, now.before, elapsed, whole, whole, now.after, whole
             )
@@ -141,17 +145,19 @@ def _periods_with_stubs(bonds: Bonds, end: DateArray) -> Periods:
 
 def _length(bonds: Bonds, grid: CouponGrid, start: Place, end: Place) -> FloatArray:
     """Regular periods from `start` to `end`, by each bond's day count."""
-    european = bonds.day_count == int(DayCount.THIRTY_E_360)
-    thirty = european | (bonds.day_count == int(DayCount.THIRTY_360))
+    thirty = _COUNTS_30[bonds.day_count]
     whole = end.index - start.index
     by_thirty = by_actual = np.empty(0)
     if some(thirty):
+        european = bonds.day_count == int(DayCount.THIRTY_E_360)
         # A bond that pays on the 28th of every month has no month-end coupon in February.
         days = days_360(start.date, end.date, european, bonds.excel | (grid.day > 28), bonds.excel)
         by_thirty = np.where(start.on_grid & end.on_grid, whole, days * bonds.frequency / 360)
         if every(thirty):
             return by_thirty
-    by_actual = whole + _share_of_period(bonds, end) - _share_of_period(bonds, start)
+    by_actual = whole + _share_of_period(bonds, end)
+    if start.date is not start.before:
+        by_actual -= _share_of_period(bonds, start)
     return np.where(thirty, by_thirty, by_actual) if len(by_thirty) else by_actual
 
 

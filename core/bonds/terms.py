@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray, some
+from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray, every, some
 from bondrv.core.bonds.dates import LATEST
 from bondrv.core.bonds.markets import MARKET_NAMES, PRESETS, YieldRule
 from bondrv.core.bonds.schedules import Schedule
@@ -95,7 +95,14 @@ class Bonds:
             name: None if column is None else column.take(rows)
             for name, column in vars(self).items()
         }
-        return Bonds(**columns)
+        return Bonds._of_columns(columns)
+
+    @classmethod
+    def _of_columns(cls, columns: dict[str, Any]) -> "Bonds":
+        """A frozen dataclass sets its fields one by one, which a single cell would feel."""
+        bonds = object.__new__(cls)
+        vars(bonds).update(columns)
+        return bonds
 
     @property
     def is_floater(self) -> BoolArray:
@@ -155,7 +162,8 @@ def make_bonds(settle: Any, maturity: Any, coupon: Any, market: Any = 0, **terms
         "coupon": np.array(coupon, float, copy=None, ndmin=1),
         "market": np.array(market, np.int64, copy=None, ndmin=1),
     }
-    columns |= {name: preset[columns["market"]] for name, preset in PRESETS.items()}
+    codes = columns["market"]
+    columns |= {name: preset[codes] for name, preset in PRESETS.items()}
     columns |= _DEFAULT_COLUMNS
     columns |= {name: terms.pop(name, None) for name in _SCHEDULES}
 
@@ -180,7 +188,7 @@ def make_bonds(settle: Any, maturity: Any, coupon: Any, market: Any = 0, **terms
         for name, value in excel_terms.items():
             columns[name] = np.where(columns["excel"], value, columns[name])
 
-    bonds = Bonds(**_broadcast(columns))
+    bonds = Bonds._of_columns(_broadcast(columns))
     bonds = _cut_off_at_call(bonds, float_date)
     return _with_bills_marked(bonds)
 
@@ -199,7 +207,7 @@ def _broadcast(columns: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_bills_marked(bonds: Bonds) -> Bonds:
-    if not some(bonds.short_zeros_are_bills & (bonds.coupon == 0)):
+    if every(bonds.coupon) or not some(bonds.short_zeros_are_bills):
         return bonds
     bill = (bonds.kind == UNSTATED) & bonds.short_zeros_are_bills & (bonds.coupon == 0)
     bill &= (bonds.maturity - bonds.settle <= np.timedelta64(366, "D")) & ~bonds.is_floater

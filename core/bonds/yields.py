@@ -50,6 +50,8 @@ def _simple_interest(flows: CashFlows) -> _SimpleInterest | None:
     """Final periods, bills and Japan's simple yield; None if the batch has none of them."""
     bonds = flows.bonds
     bill = bonds.kind == int(Kind.BILL)
+    if not (some(bill) or some(bonds.yield_rule) or some(flows.counts <= 2)):
+        return None
     japanese = (bonds.yield_rule == int(YieldRule.JAPAN_SIMPLE)) & ~bill
     # Where the next coupon goes to the seller, the flow after it may be the only one left.
     final = bonds.final_simple & (flows.counts - flows.ex_dividend <= 1)
@@ -109,10 +111,10 @@ def yield_from_dirty_price(flows: CashFlows, dirty: FloatArray) -> Solved:
     """Street yield of each bond, as a decimal compounded at its coupon frequency."""
     bonds, simple = flows.bonds, _simple_interest(flows)
     clean = dirty - flows.accrued
-    rate = np.full(len(flows), np.nan)
-    if simple is None or not every(simple.rows):
-        rate = _compound_yield(flows, clean, None if simple is None else simple.rows)
-    if simple is not None:
+    if simple is None:
+        rate = _compound_yield(flows, clean, None)
+    else:
+        rate = clean if every(simple.rows) else _compound_yield(flows, clean, simple.rows)
         gain = simple.payoff / (dirty - simple.shift) - 1
         root = np.sqrt(simple.linear**2 + 4 * simple.square * gain)
         closed = np.where(
@@ -123,9 +125,9 @@ def yield_from_dirty_price(flows: CashFlows, dirty: FloatArray) -> Solved:
     faults = Faults()
     # Excel alone lets a nominal period run out and still quotes a yield.
     left = flows.last_periods
-    no_time = (left == 0) | ((left < 0) & ~bonds.excel)
-    failed = no_time | ~np.isfinite(rate)
-    if some(failed):
+    if not every((left > 0) & np.isfinite(rate)):
+        no_time = (left == 0) | ((left < 0) & ~bonds.excel)
+        failed = no_time | ~np.isfinite(rate)
         faults.add(
             no_time,
             lambda i: (

@@ -127,6 +127,9 @@ def _plain_days(cells: Sequence[Any]) -> Any:
     """Days since 1970 if the column is all date cells, all serials or all ISO text."""
     kinds = set(map(type, cells))
     try:
+        if len(cells) == 1 and kinds <= {datetime, date}:
+            day = cells[0].toordinal() - _EPOCH
+            return np.array([day]) if _FIRST <= day <= _LAST else None
         if kinds <= {datetime, date}:
             days = np.fromiter(map(date.toordinal, cells), np.int64, len(cells)) - _EPOCH
         elif kinds == {str} and all(len(cell) == 10 and cell[7] == "-" for cell in cells):

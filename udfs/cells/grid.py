@@ -67,7 +67,7 @@ class Cells:
     @property
     def flat(self) -> Sequence[Any]:
         """Every value, row by row."""
-        return list(chain.from_iterable(self.rows))
+        return self.rows[0] if len(self.rows) == 1 else list(chain.from_iterable(self.rows))
 
     def column(self, index: int) -> list[Any]:
         return [row[index] for row in self.rows]

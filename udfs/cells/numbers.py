@@ -98,6 +98,8 @@ def numeric_column(
 ) -> Column:
     """Plain numbers in one pass; anything else cell by cell, through `parse(cell, mark)`."""
     flat = cells.flat
+    if len(flat) == 1 and type(flat[0]) is float and ERROR_CODE_RANGE[1] <= flat[0] < _LARGEST:
+        return complete_column(name, cells, np.array(flat))
     if set(map(type, flat)) <= {float, int, type(None)}:
         try:
             values = np.array(flat, dtype=float)

@@ -37,9 +37,11 @@ def _in_stated_unit(name: str, cells: Cells, options: Options) -> tuple[Column, 
 
     column = numeric_column(name, cells, options, parse)
     bare = ~np.fromiter(map(has_sign, cells.flat), bool) if signed else ~column.blank
-    if options[RATE_UNIT] == "percent":
+    if (unit := options[RATE_UNIT]) is None:
+        return column, bare
+    if unit == "percent":
         column.values[bare] /= 100
-    return column, bare & (options[RATE_UNIT] is None)
+    return column, np.zeros_like(bare)
 
 
 def rates_up_to(limit: float) -> Reader[Column]:
