@@ -1,0 +1,227 @@
+"""The way into the fits: priced bonds and settings in; a curve and the residuals out."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray
+from bondrv.core.bonds.dates import days_between
+from bondrv.core.bonds.terms import Bonds, Kind
+from bondrv.core.bonds.workouts import Priced
+from bondrv.core.bonds.yields import compounding_frequency, yield_from_dirty_price
+from bondrv.core.curves.curve import continuous_from_rate
+from bondrv.core.curves.fits.basket import Basket, Payments
+from bondrv.core.curves.fits.fitters import (
+    Fit,
+    TooFewError,
+    fit_curve,
+    parameter_count,
+    require_enough,
+)
+from bondrv.core.curves.fits.models import FittedCurve, YieldPolynomial
+from bondrv.core.curves.fits.robust import robust_trust
+from bondrv.core.curves.fits.settings import FitSettings, Model
+from bondrv.core.faults import Faults, InputError, Solved
+
+MAX_REFITS = 2_000
+MAX_RATES = 1_000
+
+
+@dataclass(frozen=True)
+class BasketFit:
+    """A fit, with the bonds or rates that went into it."""
+
+    basket: Basket
+    settings: FitSettings
+    fit: Fit
+    trust: FloatArray  # below 1 where `robust` has doubts
+
+    @property
+    def curve(self) -> FittedCurve:
+        return self.fit.curve
+
+    @property
+    def objective(self) -> float:
+        """The weighted sum of squares that the model minimises."""
+        errors = _model_quotes(self.curve, self.basket) - _market_quotes(self.curve, self.basket)
+        return float(((self.fit.weights * errors[:, 0]) ** 2).sum())
+
+    def curve_without(self, row: int) -> FittedCurve:
+        """The curve refitted without one bond. The others keep their trust."""
+        others = np.delete(np.arange(len(self.basket)), row)
+        basket, settings = self.basket.take(others), self.settings
+        if isinstance(settings.knots, tuple):
+            end = basket.years.max()
+            settings = replace(settings, knots=tuple(k for k in settings.knots if k < end))
+        return fit_curve(basket, settings, self.trust[others]).curve
+
+    def require_refits(self, count: int) -> None:
+        """Fail at once if leaving out each of `count` bonds cannot work."""
+        try:
+            require_enough(len(self.basket) - 1, self.settings)
+        except TooFewError as error:
+            raise TooFewError(f"leave_one_out leaves {error}") from None
+        if count > MAX_REFITS:
+            raise InputError(
+                f"leave_one_out would refit the curve {count:,} times, and the limit is "
+                f"{MAX_REFITS:,}: among so many bonds it changes little, so leave it out"
+            )
+
+    def left_out_quotes(self) -> tuple[FloatArray, Faults]:
+        """Each bond's model quotes on a curve fitted without it."""
+        basket, leverage, faults = self.basket, self.fit.leverage, Faults()
+        quotes, refit = _model_quotes(self.curve, basket), np.ones(len(basket), bool)
+        if leverage is not None:
+            # A linear fit needs no second run, unless the bond sets the span or stands alone.
+            market = _market_quotes(self.curve, basket)
+            quotes = market + (quotes - market) / (1 - leverage[:, None])
+            refit = leverage > 0.999
+            refit[basket.years.argmax()] = True
+        self.require_refits(int(refit.sum()))
+        for row in refit.nonzero()[0].tolist():
+            try:
+                quotes[row] = _model_quotes(self.curve_without(row), basket.take(np.array([row])))
+            except InputError as error:
+                quotes[row], faults[row] = np.nan, f"without this bond, {error}"
+        return quotes, faults
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """A curve fitted to some of a batch of bonds. Arrays cover the whole batch."""
+
+    priced: Priced
+    everyone: Basket
+    rows: IntArray  # the bonds that were fitted
+    result: BasketFit
+
+    @property
+    def curve(self) -> FittedCurve:
+        return self.result.curve
+
+    @property
+    def trust(self) -> FloatArray:
+        """0 for a bond that was not fitted or is an outlier; 1 for one fitted in full."""
+        trust = np.zeros(len(self.everyone))
+        trust[self.rows] = self.result.trust
+        return trust
+
+    @cached_property
+    def cheap_bp(self) -> FloatArray:
+        """Yield less model yield; NaN where there is none."""
+        return (self.priced.yld - self.model_yields().value[:, 0]) / BP
+
+    @np.errstate(all="ignore")
+    def model_yields(self, leave_one_out: bool = False) -> Solved:
+        """A row a bond, to its workout: mid, then bid and ask if the model has them."""
+        quotes, faults = _model_quotes(self.curve, self.everyone), Faults()
+        if leave_one_out:
+            quotes[self.rows], failed = self.result.left_out_quotes()
+            faults.merge(failed, self.rows)
+        if not isinstance(self.curve, YieldPolynomial):
+            quotes = yield_from_dirty_price(self.priced.flows, quotes[:, 0]).value[:, None]
+        faults.add(np.isnan(quotes[:, 0]), NO_MODEL_PRICE)
+        return Solved(quotes, faults)
+
+
+NO_MODEL_PRICE = "the curve gives this bond no price: its discount factors are not above zero"
+
+
+def years_to_workout(priced: Priced) -> FloatArray:
+    return days_between(priced.flows.bonds.settle, priced.flows.end) / 365
+
+
+def is_benchmark(bonds: Bonds) -> BoolArray:
+    """The bonds that shape a nominal curve unless the user says otherwise."""
+    return (bonds.kind != int(Kind.STRIP)) & ~bonds.is_floater
+
+
+@np.errstate(all="ignore")
+def fit_benchmark(
+    priced: Priced,
+    settings: FitSettings,
+    weight: FloatArray | None = None,
+    bid_and_ask: tuple[FloatArray, FloatArray] | None = None,
+) -> Benchmark:
+    """Fit bonds that settle on one day. Raises `InputError` if they give no curve.
+
+    `weight` is how many bonds each counts as, 0 keeping it out; by default `is_benchmark`.
+    Clean `bid_and_ask` prices give the yield polynomial its two sides.
+    """
+    flows, years = priced.flows, years_to_workout(priced)
+    bonds, yields = flows.bonds, priced.yld[:, None]
+    weight = is_benchmark(bonds).astype(float) if weight is None else weight
+    duration = priced.risk.macaulay
+    rows = ((weight > 0) & settings.covers(years) & (duration > 0)).nonzero()[0]
+    require_enough(len(rows), settings)
+
+    frequency = bonds.frequency
+    if settings.model is Model.YTM:
+        frequency = compounding_frequency(bonds).astype(np.int64)
+        sides = [yield_from_dirty_price(flows, side + flows.accrued) for side in bid_and_ask or ()]
+        yields = np.column_stack([yields, *(side.value for side in sides)])
+        yields = np.where(np.isnan(yields), yields[:, :1], yields)
+    everyone = Basket(
+        bonds.settle[0],
+        years,
+        yields,
+        duration,
+        weight,
+        frequency,
+        priced.dirty,
+        Payments.of(flows),
+    )
+    basket = everyone if len(rows) == len(everyone) else everyone.take(rows)
+    return Benchmark(priced, everyone, rows, _fit_basket(basket, settings))
+
+
+@np.errstate(all="ignore")
+def fit_zero_rates(
+    settle: np.datetime64,
+    years: FloatArray,
+    rates: FloatArray,
+    frequency: int,
+    weight: FloatArray,
+    settings: FitSettings,
+) -> BasketFit:
+    """Nelson-Siegel or Svensson through all the given rates, compounded at `frequency`."""
+    if len(years) > MAX_RATES:
+        raise InputError(f"bonds has {len(years):,} tenors to fit; the limit is {MAX_RATES:,}")
+    require_enough(len(years), settings, "rates")
+    rates = continuous_from_rate(rates, frequency)
+    frequencies, discount = np.full(len(years), frequency), np.exp(-rates * years)
+    basket = Basket(settle, years, rates[:, None], years, weight, frequencies, discount, None)
+    return _fit_basket(basket, settings)
+
+
+def _fit_basket(basket: Basket, settings: FitSettings) -> BasketFit:
+    def residuals(trust: FloatArray) -> FloatArray:
+        curve = fit_curve(basket, settings, trust).curve
+        model = _model_quotes(curve, basket)[:, 0]
+        if _fits_rates(curve, basket):
+            return basket.yields[:, 0] - model
+        return np.log(model / basket.dirty) / basket.duration
+
+    trust = np.ones(len(basket))
+    if settings.robust:
+        parameters = parameter_count(settings, len(basket))
+        trust = robust_trust(basket.years, basket.yields[:, 0], residuals, parameters)
+    return BasketFit(basket, settings, fit_curve(basket, settings, trust), trust)
+
+
+def _fits_rates(curve: FittedCurve, basket: Basket) -> bool:
+    return isinstance(curve, YieldPolynomial) or basket.payments is None
+
+
+def _market_quotes(curve: FittedCurve, basket: Basket) -> FloatArray:
+    return basket.yields if _fits_rates(curve, basket) else basket.dirty[:, None]
+
+
+def _model_quotes(curve: FittedCurve, basket: Basket) -> FloatArray:
+    """What the model is fitted to, yields or dirty prices: a row a bond and a column a side."""
+    if isinstance(curve, YieldPolynomial):
+        return curve.yields(basket.years)
+    if basket.payments is None:
+        return curve.zero_rate(basket.years, 0)[:, None]
+    return basket.payments.value(curve.discount(basket.payments.years))[:, None]

@@ -1,0 +1,100 @@
+"""The curves that the fits give."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from bondrv.core.arrays import FloatArray
+from bondrv.core.curves.curve import Curve
+from bondrv.core.curves.fits.betas import Form, loadings
+from bondrv.core.curves.shift import shifted
+from bondrv.core.faults import InputError
+
+MAX_GAP = 10.0  # years between neighbouring bonds, beyond which a curve is a guess
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedCurve(Curve):
+    gaps: tuple[tuple[float, float], ...] = ()  # stretches over `MAX_GAP` that hold no bond
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NelsonSiegelCurve(FittedCurve):
+    form: Form
+    betas: FloatArray
+    taus: FloatArray  # one if the form is basic
+
+    holds_last_forward = False
+
+    def model_discount(self, t: FloatArray) -> FloatArray:
+        exponent = self.betas @ loadings(self.form, self.taus[None], np.ravel(t))[0]
+        return np.exp(-exponent).reshape(np.shape(t))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DiscountPolynomial(FittedCurve):
+    coefficients: FloatArray  # from the constant up
+
+    def model_discount(self, t: FloatArray) -> FloatArray:
+        return np.asarray(polyval(t, self.coefficients))
+
+
+def cubic_spline(knots: FloatArray, coefficients: FloatArray) -> Any:
+    """The B-spline on `knots`, which hold each end once and number two less than `coefficients`."""
+    from scipy.interpolate import BSpline  # slow to import
+
+    return BSpline.construct_fast(np.pad(knots, 3, "edge"), coefficients, 3)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DiscountSpline(FittedCurve):
+    knots: FloatArray  # from 0 to the end of the span
+    coefficients: FloatArray
+
+    @cached_property
+    def _spline(self) -> Any:
+        return cubic_spline(self.knots, self.coefficients)
+
+    def model_discount(self, t: FloatArray) -> FloatArray:
+        return self._spline(t)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class YieldPolynomial(FittedCurve):
+    coefficients: FloatArray  # a column each for mid, and for bid and ask if they were quoted
+
+    def yields(self, t: FloatArray) -> FloatArray:
+        """A row a time and a column a side. Beyond the span they follow the par yield."""
+        end = self.span[1]
+        yields = np.moveaxis(polyval(np.minimum(t, end), self.coefficients), 0, -1)
+        if (beyond := t > end).any():
+            try:
+                par = self.par_yield(np.append(end, t[beyond]))
+            except InputError:
+                par = np.full(beyond.sum() + 1, np.nan)
+            yields[beyond] += (par[1:] - par[0])[:, None]
+        return yields
+
+    def benchmark_yield(self, t: FloatArray) -> FloatArray:
+        return self.yields(t)[..., 0]
+
+    def model_discount(self, t: FloatArray) -> FloatArray:
+        return self._bootstrapped.discount(t)
+
+    @cached_property
+    def _bootstrapped(self) -> Curve:
+        """The polynomial read as par yields: a curve of no interest, shifted by them."""
+        no_interest = DiscountPolynomial(
+            settle=self.settle, frequency=self.frequency, span=self.span, coefficients=np.ones(1)
+        )
+        times = np.arange(self.span[1] * 365 + 32) / 365
+        try:
+            return shifted(no_interest, polyval(times, self.coefficients[:, 0]), times)
+        except InputError:
+            raise InputError(
+                "the yield polynomial, read as par yields, gives a discount factor at or below "
+                "zero: change degree or max_years, or fit another model"
+            ) from None

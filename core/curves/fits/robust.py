@@ -1,0 +1,60 @@
+"""How far to trust each bond, so that one mistyped price does not move the curve."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bondrv.core.arrays import BP, FloatArray
+
+# In robust standard deviations. Real residuals have fat tails, so the limits are wide.
+_TRUSTED, _REJECTED = 3.0, 8.0
+_LEAST_SCALE = 0.5 * BP
+_LEAST_FIRST_SCALE = 10 * BP
+_NEIGHBOURS = 7
+_FREE_ROUNDS, _MAX_ROUNDS = 8, 40
+
+
+def robust_trust(
+    years: FloatArray,
+    yields: FloatArray,
+    residuals: Callable[[FloatArray], FloatArray],
+    parameters: int,
+) -> FloatArray:
+    """A weight from 0 to 1 a bond. `residuals(trust)` fits, and gives the errors in yield."""
+    spare = len(years) - parameters
+    trust = np.ones(len(years))
+    if spare < 2:
+        return trust
+    # A wild price can wreck a first fit beyond recovery, so neighbours have the first word.
+    errors = yields - _neighbours_median(years, yields)
+    trust = _trust(errors, max(_scale(errors, 0), _LEAST_FIRST_SCALE), spare)
+    for round_ in range(_MAX_ROUNDS):
+        errors = np.nan_to_num(residuals(trust), nan=np.inf)
+        if round_ < _FREE_ROUNDS:
+            scale = max(_scale(errors, parameters), _LEAST_SCALE)
+        revised = _trust(errors, scale, spare)
+        if round_ >= _FREE_ROUNDS:
+            revised = np.minimum(revised, trust)  # or two rival fits could take turns for ever
+        if np.abs(revised - trust).max() < 1e-3 or (revised > 0).sum() <= parameters:
+            break
+        trust = revised
+    return trust
+
+
+def _neighbours_median(years: FloatArray, yields: FloatArray) -> FloatArray:
+    order, width = years.argsort(kind="stable"), min(_NEIGHBOURS, len(years))
+    first = (order.argsort() - width // 2).clip(0, len(years) - width)
+    return np.median(yields[order][first[:, None] + np.arange(width)], axis=1)
+
+
+def _scale(errors: FloatArray, parameters: int) -> float:
+    """The median error as a standard deviation, past the errors that a fit can make vanish."""
+    return 1.4826 * float(np.median(np.sort(np.abs(errors))[max(parameters - 1, 0) :]))
+
+
+def _trust(errors: FloatArray, scale: float, spare: int) -> FloatArray:
+    """1 for a small error, falling smoothly to 0. At most half the spare bonds are doubted."""
+    size = np.abs(errors)
+    scale = max(scale, np.sort(size)[-1 - spare // 2] / _TRUSTED)
+    excess = ((size / scale - _TRUSTED) / (_REJECTED - _TRUSTED)).clip(0, 1)
+    return np.nan_to_num((1 - excess**2) ** 2)

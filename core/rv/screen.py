@@ -1,0 +1,162 @@
+"""The rules of a rich/cheap screen: from fair values to z-scores, ranks and signals."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bondrv.core.arrays import BP, BoolArray, FloatArray, TextArray
+from bondrv.core.bonds.flows import CashFlows
+from bondrv.core.bonds.workouts import Priced, priced_at_yield
+from bondrv.core.bonds.yields import dirty_price_from_yield, yield_from_dirty_price
+from bondrv.core.curves.curve import Curve
+from bondrv.core.curves.fits.benchmark import NO_MODEL_PRICE
+from bondrv.core.curves.fits.models import FittedCurve, YieldPolynomial
+from bondrv.core.curves.shift import ShiftedCurve
+from bondrv.core.faults import Faults, Solved
+
+BUY, SELL = "BUY", "SELL"
+
+_PRICE_ROUNDING = 1e-6
+_BP_ROUNDING = 1e-4
+_HALF_A_DAY = 0.5 / 365
+
+
+@dataclass(frozen=True)
+class SignalRules:
+    threshold: float = 0.0  # price points
+    min_z: float = 1.0
+
+
+@dataclass(frozen=True)
+class FairValue:
+    """What a model makes of each bond. Prices are clean; a row with a fault has no figures."""
+
+    price: FloatArray
+    yld: FloatArray
+    cheap_bp: FloatArray
+    bid: FloatArray
+    ask: FloatArray
+    faults: Faults = field(default_factory=Faults)
+
+
+@dataclass(frozen=True)
+class Screen:
+    """NaN or blank where a bond has no such figure; `status` says why."""
+
+    model_price: FloatArray
+    model_yield: FloatArray
+    cheap_bp: FloatArray
+    z_score: FloatArray
+    rank: FloatArray
+    signal: TextArray
+    status: Faults
+
+
+def fair_value_at_yields(priced: Priced, model_yields: Solved) -> FairValue:
+    """From one model yield a bond, or from a row of them: mid, bid and ask."""
+    flows, faults = priced.flows, Faults(priced.faults)
+    faults.merge(model_yields.faults)
+    yields = model_yields.value.T if model_yields.value.ndim == 2 else model_yields.value[None]
+    if flows.bonds.calls is None:
+        prices = [dirty_price_from_yield(flows, side).value - flows.accrued for side in yields]
+    else:  # at the model's yield another call may be the worst, and that caps the price
+        prices = [priced_at_yield(flows.bonds, side).clean for side in yields]
+    faults.add(np.isnan(prices[0]), lambda i: f"model yield {yields[0, i]:.6g} gives no price")
+    bid, ask = np.min(prices[-2:], axis=0), np.max(prices[-2:], axis=0)
+    return FairValue(prices[0], yields[0], (priced.yld - yields[0]) / BP, bid, ask, faults)
+
+
+def yields_on_curve(curve: Curve, flows: CashFlows) -> Solved:
+    """Model yields: read off a yield polynomial, or at the flows' value on any other curve."""
+    settle, times = flows.bonds.settle, curve.time(flows.end)
+    if isinstance(curve, YieldPolynomial):
+        yields = curve.yields(times)
+    elif isinstance(_unshifted(curve), YieldPolynomial):
+        yields = curve.benchmark_yield(times)[:, None]
+    else:
+        dirty = flows.total(flows.amount * curve.discount(curve.time(flows.date)))
+        dirty /= np.where(settle > curve.settle, curve.discount(curve.time(settle)), 1)
+        yields = yield_from_dirty_price(flows, dirty).value[:, None]
+    faults = curve.settle_faults(settle)
+    faults.add(np.isnan(yields[:, 0]), NO_MODEL_PRICE)
+    return Solved(yields, faults)
+
+
+def _unshifted(curve: Curve) -> Curve:
+    while isinstance(curve, ShiftedCurve):
+        curve = curve.base
+    return curve
+
+
+def reach_faults(curve: Curve, times: FloatArray) -> Faults:
+    """The times at which the curve is a guess: beyond its span, or in a long gap between bonds."""
+    faults, (start, end), curve = Faults(), curve.span, _unshifted(curve)
+    faults.add(
+        (times < start - _HALF_A_DAY) | (times > end + _HALF_A_DAY),
+        f"no signal: beyond the benchmark's span of {start:.3g} to {end:.3g} years",
+    )
+    for start, end in curve.gaps if isinstance(curve, FittedCurve) else ():
+        faults.add(
+            (times > start + _HALF_A_DAY) & (times < end - _HALF_A_DAY),
+            f"no signal: in the benchmark's gap from {start:.3g} to {end:.3g} years",
+        )
+    return faults
+
+
+def standardised(values: FloatArray, weights: FloatArray) -> FloatArray:
+    """Distance from the mean in sample standard deviations, both taken under `weights`."""
+    counted = (weights > 0) & ~np.isnan(values)
+    sample, weights = values[counted], weights[counted]
+    total = weights.sum()
+    if total <= 1:
+        return np.full(len(values), np.nan)
+    mean = weights @ sample / total
+    deviation = np.sqrt(weights @ (sample - mean) ** 2 / (total - 1))
+    if deviation > _BP_ROUNDING:
+        return (values - mean) / deviation
+    return np.where(np.abs(values - mean) <= 10 * _BP_ROUNDING, 0.0, np.nan)
+
+
+def ranks(cheap_bp: FloatArray, ranked: BoolArray) -> FloatArray:
+    """1 for the cheapest of the `ranked` bonds; NaN for the others."""
+    rows = (ranked & ~np.isnan(cheap_bp)).nonzero()[0]
+    rank = np.full(len(cheap_bp), np.nan)
+    rank[rows[(-cheap_bp[rows]).argsort(kind="stable")]] = np.arange(1, len(rows) + 1)
+    return rank
+
+
+def screen(
+    bid: FloatArray,
+    ask: FloatArray,
+    fair: FairValue,
+    rules: SignalRules,
+    *,
+    population: FloatArray,
+    out_of_reach: Faults,
+    stale: Faults,
+) -> Screen:
+    """Judge clean bids and asks against their fair values.
+
+    `population` weighs each bond in the z-score's mean and deviation. A bond that is
+    `out_of_reach` of the benchmark has figures but no rank or signal; a `stale` one has no signal.
+    """
+    size, status = len(bid), Faults(fair.faults)
+    valued = status.good(size)
+    price, yld, cheap_bp = (
+        np.where(valued, x, np.nan) for x in (fair.price, fair.yld, fair.cheap_bp)
+    )
+    status.merge(out_of_reach)
+    reached = status.good(size)
+    status.merge(stale)
+    z_score = standardised(cheap_bp, population * reached)
+
+    margin = rules.threshold + _PRICE_ROUNDING
+    buy, sell = fair.bid - ask > margin, bid - fair.ask > margin
+    if rules.min_z > 0:
+        status.add(
+            np.isnan(z_score), "no signal: too few differing bonds for a z_score; set min_z=0"
+        )
+        buy, sell = buy & (z_score >= rules.min_z), sell & (z_score <= -rules.min_z)
+    live, signal = status.good(size), np.full(size, "", object)
+    signal[buy & live], signal[sell & live] = BUY, SELL
+    return Screen(price, yld, cheap_bp, z_score, ranks(cheap_bp, reached), signal, status)

@@ -1,0 +1,134 @@
+"""Benchmark curves fitted to a table of bonds."""
+
+from typing import Annotated, Any
+
+import numpy as np
+
+from bondrv.core.curves.fits.settings import Model
+from bondrv.udfs.cells.arguments import BondRange, OneSettle, Read
+from bondrv.udfs.cells.curve_block import COMPOUNDING
+from bondrv.udfs.cells.fit_block import fit_block
+from bondrv.udfs.cells.fit_options import (
+    COMMON_FIT_OPTIONS,
+    FIT_OPTIONS,
+    OPTIONS_OF_MODEL,
+    read_fit_settings,
+)
+from bondrv.udfs.cells.fit_table import read_priced_table
+from bondrv.udfs.cells.grid import Cells
+from bondrv.udfs.cells.options import Option, Options
+from bondrv.udfs.cells.quotes import BOND_TABLE_OPTIONS
+from bondrv.udfs.cells.rate_table import fit_rate_table, holds_rates
+from bondrv.udfs.cells.results import Block
+from bondrv.udfs.declaration import worksheet_function
+
+BondsOrRates = Annotated[
+    Cells,
+    Read(
+        lambda name, cells, options: cells,
+        "A table with a header row: maturity, coupon and a quote; or tenor and rate, "
+        "for zero rates.",
+    ),
+]
+
+_FIT_RATES = (Model.NS, Model.SVENSSON)
+
+
+def _options(model: Model) -> tuple[Option[Any], ...]:
+    of_rates = (COMPOUNDING,) if model in _FIT_RATES else ()
+    return (*OPTIONS_OF_MODEL[model], *COMMON_FIT_OPTIONS, *BOND_TABLE_OPTIONS, *of_rates)
+
+
+def _fit(model: Model | None, settle: np.datetime64, cells: Cells, options: Options) -> Block:
+    settings = read_fit_settings(options, settle, model)
+    if settings.model in _FIT_RATES and holds_rates(cells):
+        return fit_rate_table(settle, cells, settings, options)
+    bonds = read_priced_table(settle, cells, options)
+    benchmark, rows = bonds.benchmark(settings), bonds.table.rows
+    filled = rows.size - sum(fault == "blank row" for fault in rows.faults.values())
+    errors_bp = benchmark.cheap_bp[benchmark.rows]
+    return fit_block(benchmark.result, errors_bp, filled - len(errors_bp))
+
+
+@worksheet_function(
+    category="Curves",
+    example='=FIT_YTM(Settle, Bonds, "US_TREASURY", "degree=3")',
+    options=_options(Model.YTM),
+)
+def FIT_YTM(settle: OneSettle, bonds: BondRange, options: Options) -> Block:
+    """A polynomial through the bonds' yields, as a curve block.
+
+    Rows a0, a1, ... are the coefficients of mid yield in years to workout. With bid and ask
+    quotes, bid_a0, ... and ask_a0, ... are those of each side. As a discount curve it is read as
+    par yields. n_bonds, rmse_bp and max_error_bp show how well it fits.
+    """
+    return _fit(Model.YTM, settle, bonds, options)
+
+
+@worksheet_function(
+    category="Curves",
+    example='=FIT_JPM(Settle, Bonds, "US_TREASURY", "degree=5")',
+    options=_options(Model.JPM),
+)
+def FIT_JPM(settle: OneSettle, bonds: BondRange, options: Options) -> Block:
+    """A polynomial discount function fitted to the bonds' prices (the JP Morgan model), as a
+    curve block.
+
+    Rows a0, a1, ... are its coefficients in years. Check rmse_bp and max_error_bp: the default
+    cubic is too stiff for a 30-year curve.
+    """
+    return _fit(Model.JPM, settle, bonds, options)
+
+
+@worksheet_function(
+    category="Curves", example='=FIT_NS(Settle, Bonds, "US_TREASURY")', options=_options(Model.NS)
+)
+def FIT_NS(settle: OneSettle, bonds: BondsOrRates, options: Options) -> Block:
+    """The Nelson-Siegel curve that best fits the bonds' prices, or a table of zero rates, as a
+    curve block. It needs no starting guess.
+
+    Rows beta0, beta1, beta2, tau1 and tau2 give the continuously compounded zero rate. n_bonds,
+    rmse_bp and max_error_bp show how well it fits. A table's zero rates are taken to be
+    continuously compounded unless compounding says otherwise.
+    """
+    return _fit(Model.NS, settle, bonds, options)
+
+
+@worksheet_function(
+    category="Curves",
+    example='=FIT_SVENSSON(Settle, Bonds, "US_TREASURY")',
+    options=_options(Model.SVENSSON),
+)
+def FIT_SVENSSON(settle: OneSettle, bonds: BondsOrRates, options: Options) -> Block:
+    """The Svensson curve, Nelson-Siegel with a second hump, that best fits the bonds' prices or a
+    table of zero rates, as a curve block. It needs no starting guess.
+
+    Its rows are those of FIT_NS, with beta3.
+    """
+    return _fit(Model.SVENSSON, settle, bonds, options)
+
+
+@worksheet_function(
+    category="Curves",
+    example='=FIT_SPLINE(Settle, Bonds, "US_TREASURY", "knots=2,5,10")',
+    options=_options(Model.SPLINE),
+)
+def FIT_SPLINE(settle: OneSettle, bonds: BondRange, options: Options) -> Block:
+    """A cubic spline discount function fitted to the bonds' prices (McCulloch), as a curve block.
+
+    Rows knot1, knot2, ... are the inner knots in years, and c0, c1, ... the B-spline
+    coefficients. n_bonds, rmse_bp and max_error_bp show how well it fits.
+    """
+    return _fit(Model.SPLINE, settle, bonds, options)
+
+
+@worksheet_function(
+    category="Curves",
+    example='=FIT_CURVE(Settle, Bonds, "US_TREASURY", "model=svensson")',
+    options=(*FIT_OPTIONS, *BOND_TABLE_OPTIONS, COMPOUNDING),
+)
+def FIT_CURVE(settle: OneSettle, bonds: BondsOrRates, options: Options) -> Block:
+    """The curve block of whichever fit the option model names: the curve that RICH_CHEAP uses
+    under the same options.
+    """
+    return _fit(None, settle, bonds, options)
