@@ -1,42 +1,79 @@
-"""Quotes in any measure: reading them, and turning them into clean prices."""
+"""Quotes in any measure: their names and units on the sheet, and their clean prices."""
 
 from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray
-from bondrv.core.bonds.flows import cash_flows
+from bondrv.core.arrays import BP, FloatArray
 from bondrv.core.bonds.terms import Bonds
-from bondrv.core.bonds.workouts import priced_at_yield
-from bondrv.core.bonds.yields import price_from_discount_rate
 from bondrv.core.faults import Solved
-from bondrv.udfs.cells.column import Column
-from bondrv.udfs.cells.options import Option, Options, one_of
+from bondrv.core.spreads.convert import clean_price_at
+from bondrv.core.spreads.measures import MEASURES, QUOTES, Unit
+from bondrv.core.spreads.valuation import MarketData
+from bondrv.udfs.cells.choices import nearest
+from bondrv.udfs.cells.column import Column, UnreadableError
+from bondrv.udfs.cells.grid import key_of
+from bondrv.udfs.cells.market import MARKET_OPTIONS, market_data
+from bondrv.udfs.cells.numbers import read_spreads
+from bondrv.udfs.cells.options import Option, Options, one_cell
 from bondrv.udfs.cells.prices import read_quoted_prices
 from bondrv.udfs.cells.table import HeadedTable
 
+MEASURE_NAMES = {name: name for name in MEASURES} | {
+    "yield_basis": "bond_basis",
+    "yield_spread": "bond_basis",
+}
+_BY_LETTERS = {spelling.replace("_", ""): name for spelling, name in MEASURE_NAMES.items()}
+
+
+def parse_measure(cell: Any) -> str:
+    """A measure's name, however it is hyphenated."""
+    key = key_of(cell)
+    name = _BY_LETTERS.get(key.replace("_", "").replace("-", ""))
+    if name is None:
+        raise UnreadableError(f"is not a measure; did you mean {nearest(key, MEASURES, 0.0)}?")
+    return name
+
+
+def parse_quote(cell: Any) -> str:
+    """The name of a measure that fixes a price."""
+    name = parse_measure(cell)
+    if name not in QUOTES:
+        raise UnreadableError("is an output only: quote a price, a yield or a spread")
+    return name
+
+
 QUOTE: Option[str | None] = Option(
     "quote",
-    "The measure in which the table's bonds are quoted.",
-    one_of("price", "dirty_price", "yield", "discount_rate"),
+    "The measure in which the table's bonds are quoted, such as yield or z_spread.",
+    one_cell(parse_quote),
     None,
 )
-QUOTE_OPTIONS: tuple[Option[Any], ...] = (QUOTE,)
+QUOTE_OPTIONS: tuple[Option[Any], ...] = (QUOTE, *MARKET_OPTIONS)
+
+
+def on_sheet(measure: str, values: Any) -> Any:
+    """The core's decimals as the sheet shows them: spreads in basis points."""
+    return values / BP if MEASURES[measure].unit is Unit.SPREAD else values
 
 
 def read_quote_column(sheet: HeadedTable, field: str, measure: str, options: Options) -> Column:
     """A table's quotes, NaN where missing. A price of 0 is a missing quote."""
-    if measure in ("yield", "discount_rate"):
+    unit = MEASURES[measure].unit
+    if unit is Unit.RATE:
         return sheet.rates(field, options)
+    if unit is Unit.SPREAD:
+        return sheet.read(field, read_spreads, options)
     column = sheet.read(field, read_quoted_prices, options)
     column.values[column.values == 0] = np.nan
     return column.reject(column.values < 0, "is negative")
 
 
+def clean_at_quote(measure: str, bonds: Bonds, quotes: FloatArray, market: MarketData) -> Solved:
+    """Clean prices from quotes in the sheet's units."""
+    scale = BP if MEASURES[measure].unit is Unit.SPREAD else 1
+    return clean_price_at(measure, bonds, quotes * scale, market)
+
+
 def clean_from_quote(measure: str, bonds: Bonds, quotes: FloatArray, options: Options) -> Solved:
-    if measure == "yield":
-        priced = priced_at_yield(bonds, quotes)
-        return Solved(priced.clean, priced.faults)
-    if measure == "discount_rate":
-        return price_from_discount_rate(bonds, quotes)
-    return Solved(quotes - cash_flows(bonds).accrued if measure == "dirty_price" else quotes)
+    return clean_at_quote(measure, bonds, quotes, market_data(options, {}))

@@ -1,0 +1,140 @@
+"""Hazard rates from the par spreads of credit default swaps."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from bondrv.core.arrays import BP, DateArray, FloatArray, IntArray
+from bondrv.core.credit.cds import Contracts
+from bondrv.core.credit.survival import MAX_HAZARD, CreditCurve, Hazards, Steps
+from bondrv.core.curves.curve import Curve
+from bondrv.core.faults import InputError
+from bondrv.core.solver import solve, with_slope
+
+_LOWEST = -0.5  # a hazard is solved below zero too, so that the cause of a failure can be told
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """The steps under one hazard rate, repeated for each set of quotes."""
+
+    steps: Steps
+    premium: FloatArray
+    premium_on_default: FloatArray
+
+    @classmethod
+    def of(cls, contracts: Contracts, chosen: IntArray, size: int) -> "_Piece":
+        entries, whole = np.tile(chosen, size), contracts.steps
+        per_step = {field.name: getattr(whole, field.name) for field in fields(whole)[3:]}
+        steps = replace(whole, **{name: values[entries] for name, values in per_step.items()})
+        steps = replace(
+            steps,
+            first=np.arange(size) * len(chosen),
+            row=np.arange(size).repeat(len(chosen)),
+            elapsed=steps.elapsed - whole.elapsed[chosen[0]],
+        )
+        return cls(steps, contracts.premium[entries], contracts.premium_on_default[entries])
+
+    def protection(self, hazards: Hazards) -> FloatArray:
+        return self.steps.value(hazards, on_default=1.0)
+
+    def premiums(self, hazards: Hazards) -> FloatArray:
+        growth = self.steps.length * (365 / 360)
+        return self.steps.value(hazards, self.premium, self.premium_on_default, growth)
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """Solves the hazards on the dates of `credit` for `size` sets of quotes at once."""
+
+    credit: CreditCurve
+    curve: Curve
+    size: int
+
+    @cached_property
+    def contracts(self) -> Contracts:
+        credit = self.credit
+        trade = np.full(len(credit.dates), credit.settle)
+        return Contracts.of(trade, credit.dates, self.curve, credit)
+
+    @cached_property
+    def par_spreads(self) -> FloatArray:
+        """Of the contract to each date, on the hazards that `credit` already has."""
+        hazards = self.contracts.steps.on_curve(self.credit)
+        return self.contracts.par_spread(hazards, self.credit.recovery)
+
+    @cached_property
+    def _pieces(self) -> list[tuple[_Piece, _Piece]]:
+        """Each piece as the last of its own contract, and as a part of the longer ones."""
+        steps = self.contracts.steps
+        piece, longest = self.credit.piece(steps.start), len(self.credit.dates) - 1
+
+        def part(contract: int, number: int) -> _Piece:
+            chosen = ((steps.row == contract) & (piece == number)).nonzero()[0]
+            return _Piece.of(self.contracts, chosen, self.size)
+
+        return [(part(number, number), part(longest, number)) for number in range(longest + 1)]
+
+    def hazards(self, spreads: FloatArray) -> FloatArray:
+        """A row of hazards for each row of par spreads.
+
+        A quote that is too low gives a negative hazard, and one too high gives `MAX_HAZARD`.
+        """
+        hazards, loss = np.empty(spreads.shape), 1 - self.credit.recovery
+        rebate = self.contracts.accrued[0] / self.contracts.to_settlement[0]
+        protection, annuity = np.zeros(self.size), np.full(self.size, -rebate)
+        alive = np.ones(self.size)
+        for number, (last, inner) in enumerate(self._pieces):
+            spread = spreads[:, number]
+            owed = (spread * annuity - loss * protection) / np.maximum(alive, 1e-200)
+            hazards[:, number] = _hazard_to_pay(last, spread, loss, owed)
+            solved = inner.steps.flat(hazards[:, number])
+            protection += alive * inner.protection(solved)
+            annuity += alive * inner.premiums(solved)
+            alive *= np.exp(-inner.steps.total(solved.rate * inner.steps.length))
+        return hazards
+
+
+def _hazard_to_pay(piece: _Piece, spread: FloatArray, loss: float, owed: FloatArray) -> FloatArray:
+    """The hazard at which the piece's protection, less its premiums, is worth `owed`."""
+    steps, paying = piece.steps, spread[piece.steps.row]
+    legs = (
+        -paying * piece.premium,
+        loss - paying * piece.premium_on_default,
+        -paying * steps.length * (365 / 360),
+    )
+
+    def value(hazard: FloatArray) -> FloatArray:
+        return steps.value(steps.flat(hazard), *legs)
+
+    too_low = value(np.full(len(owed), _LOWEST)) >= owed
+    too_high = value(np.full(len(owed), MAX_HAZARD)) <= owed
+    target = np.where(too_low | too_high, np.nan, owed)
+    residual = with_slope(lambda hazard: value(hazard) - target, 1e-7)
+    guess = (spread + owed / steps.total(steps.length)) / loss
+    solved = solve(residual, guess, _LOWEST, MAX_HAZARD, failure="", rising=True, tolerance=1e-9)
+    return np.where(too_low, _LOWEST, np.where(too_high, MAX_HAZARD, solved.value))
+
+
+def credit_curve_from_spreads(
+    trade: np.datetime64, dates: DateArray, spreads: FloatArray, recovery: float, curve: Curve
+) -> CreditCurve:
+    """The curve on which the contract to each of the ascending dates has its par spread."""
+    credit = CreditCurve(trade, dates, np.zeros(len(dates)), recovery)
+    hazards = Bootstrap(credit, curve, 1).hazards(spreads[None, :])[0]
+    for date, spread, hazard in zip(dates, spreads, hazards, strict=True):
+        quote = f"spreads: {spread / BP:g} bp to {date}"
+        if np.isnan(hazard):
+            raise InputError(f"{quote} cannot be valued: curve has no discount factor by then")
+        if hazard < -1e-12:
+            raise InputError(
+                f"{quote} is too far below the shorter quotes, and needs a negative hazard rate: "
+                "check it, or lower recovery"
+            )
+        if hazard >= MAX_HAZARD:
+            raise InputError(
+                f"{quote} is wider than any hazard rate gives after the shorter quotes: "
+                "check it, or lower recovery"
+            )
+    return replace(credit, hazards=np.maximum(hazards, 0))

@@ -1,0 +1,146 @@
+"""`MarketData`, and `Valuation`: what the measures of one set of flows have in common."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bondrv.core.arrays import DateArray, FloatArray, IntArray, some
+from bondrv.core.bonds.dates import add_months, days_between
+from bondrv.core.bonds.daycount import DayCount
+from bondrv.core.bonds.flows import CashFlows
+from bondrv.core.bonds.terms import Bonds
+from bondrv.core.credit.survival import DEFAULT_RECOVERY, CreditCurve, log_discount
+from bondrv.core.curves.curve import Curve
+from bondrv.core.faults import InputError
+from bondrv.core.options.rate_model import RateModel
+
+_SOURCES = {
+    "curve": "a block from CURVE_BUILD or a FIT function",
+    "govt_curve": "a block from CURVE_BUILD or a FIT function",
+    "credit_curve": "a block from CDS_CURVE",
+    "benchmark_yield": "the benchmark bond's yield",
+}
+
+
+@dataclass(frozen=True)
+class MarketData:
+    """What a measure may need besides the bond. An array has one value a bond, NaN if unstated."""
+
+    curve: Curve | None = None
+    govt_curve: Curve | None = None
+    credit_curve: CreditCurve | None = None
+    benchmark_yield: FloatArray | None = None
+    recovery: FloatArray | None = None  # by default the credit curve's, else 0.4
+    compounding: int | None = None  # of a Z-spread; by default the bond's frequency
+    float_frequency: int = 4
+    float_day_count: DayCount = DayCount.ACT_360
+    cds_on_bond_dates: bool = False
+    rate_model: RateModel | None = None
+
+    def take(self, rows: IntArray) -> "MarketData":
+        return replace(
+            self,
+            benchmark_yield=None if self.benchmark_yield is None else self.benchmark_yield[rows],
+            recovery=None if self.recovery is None else self.recovery[rows],
+            rate_model=None if self.rate_model is None else self.rate_model.take(rows),
+        )
+
+    def require(self, measure: str, needs: tuple[str, ...]) -> None:
+        for need in needs:
+            if getattr(self, need) is None:
+                raise InputError(f'{measure} needs {need}: add "{need}", then {_SOURCES[need]}')
+
+
+def interest_years(bonds: Bonds, start: DateArray, end: DateArray, level: FloatArray) -> FloatArray:
+    """Years between dates for a bond that accrues by the day, and `level` for any other."""
+    days = days_between(start, end)
+    by_day = [
+        (bonds.day_count == code) & ~bonds.excel for code in (DayCount.ACT_360, DayCount.ACT_365)
+    ]
+    return np.where(by_day[0], days / 360, np.where(by_day[1], days / 365, level))
+
+
+def with_index_rates(bonds: Bonds, curve: Curve | None) -> Bonds:
+    """Give a floater with no `index_rate` the curve's forward over one period from settlement."""
+    unset = bonds.is_floater & np.isnan(bonds.index_rate)
+    if curve is None or not some(unset):
+        return bonds
+    end = add_months(bonds.settle, 12 // bonds.frequency, bonds.end_of_month)
+    growth = np.expm1(log_discount(curve, bonds.settle) - log_discount(curve, end))
+    forward = growth / interest_years(bonds, bonds.settle, end, 1 / bonds.frequency)
+    return replace(bonds, index_rate=np.where(unset, forward, bonds.index_rate))
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """Flows to one workout each, and their market. Each figure is worked out when first used."""
+
+    flows: CashFlows
+    market: MarketData
+
+    def take(self, rows: IntArray) -> "Valuation":
+        return Valuation(self.flows.take(rows), self.market.take(rows))
+
+    @property
+    def curve(self) -> Curve:
+        assert self.market.curve is not None  # `require` has been called
+        return self.market.curve
+
+    @property
+    def credit_curve(self) -> CreditCurve:
+        assert self.market.credit_curve is not None
+        return self.market.credit_curve
+
+    @cached_property
+    def recovery(self) -> FloatArray:
+        stated, credit = self.market.recovery, self.market.credit_curve
+        usual = np.full(len(self.flows), DEFAULT_RECOVERY if credit is None else credit.recovery)
+        return usual if stated is None else np.where(np.isnan(stated), usual, stated)
+
+    @cached_property
+    def log_discount(self) -> FloatArray:
+        """Of each flow, from its bond's settlement."""
+        logs = log_discount(self.curve, self.flows.date)
+        settle = self.flows.bonds.settle
+        if some(settle != self.curve.settle):
+            logs -= self.flows.each(log_discount(self.curve, settle))
+        return logs
+
+    @cached_property
+    def years(self) -> FloatArray:
+        """From settlement to each flow, on the curve's axis."""
+        years, settle = self.curve.time(self.flows.date), self.flows.bonds.settle
+        if some(settle != self.curve.settle):
+            years -= self.flows.each(self.curve.time(settle))
+        return years
+
+    @cached_property
+    def accrual_ahead(self) -> FloatArray:
+        """Each coupon period by the bond's day count, the first only from settlement."""
+        flows, bonds = self.flows, self.flows.bonds
+        accrual = flows.accrual.copy()
+        level = flows.periods[flows.first] / bonds.frequency
+        accrual[flows.first] = interest_years(bonds, bonds.settle, flows.date[flows.first], level)
+        return accrual
+
+    @cached_property
+    def forward_interest(self) -> FloatArray:
+        """What 1 earns on the curve over each coupon period, the first only from settlement."""
+        before = np.roll(self.log_discount, 1)
+        before[self.flows.first] = 0
+        return np.expm1(before - self.log_discount)
+
+    @cached_property
+    def amount(self) -> FloatArray:
+        """The flows, with a floater's later coupons set by the curve's forwards."""
+        flows = self.flows
+        if not some(flows.bonds.is_floater):
+            return flows.amount
+        index = self.forward_interest / np.maximum(flows.accrual, 1e-12)
+        return replace(flows, projected=index).amount
+
+    @cached_property
+    def present_value(self) -> FloatArray:
+        """The dirty price on the curve."""
+        return self.flows.total(self.amount * np.exp(self.log_discount))

@@ -1,0 +1,161 @@
+"""The market data behind the measures, from a formula's options and a table's columns."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.arrays import FloatArray
+from bondrv.core.bonds.daycount import DayCount
+from bondrv.core.credit.survival import CreditCurve
+from bondrv.core.curves.curve import Curve
+from bondrv.core.faults import Faults
+from bondrv.core.spreads.valuation import MarketData
+from bondrv.udfs.cells.bond_table import BondTable, _filled_from, _for_each_row
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.credit_block import CREDIT_CURVE_HELP, read_credit_curve
+from bondrv.udfs.cells.curve_block import COMPOUNDING, CURVE, GOVT_CURVE
+from bondrv.udfs.cells.grid import Cells
+from bondrv.udfs.cells.lattice_options import MODEL_OPTIONS, VOL, read_rate_model, read_vols
+from bondrv.udfs.cells.options import Option, Options, Reader, one_cell, one_of
+from bondrv.udfs.cells.rates import read_rates
+from bondrv.udfs.cells.terms import parse_day_count, parse_frequency
+
+
+def read_recoveries(name: str, cells: Cells, options: Options) -> Column:
+    column = read_rates(name, cells, options)
+    share = column.values
+    for row in ((share < 0) | (share >= 1)).nonzero()[0].tolist():
+        column.faults[row] = f"{name} {share[row]:g} must be from 0 to below 1: 40% is 0.4"
+    return column
+
+
+def _one_or_a_column(read: Reader[Column]) -> Reader[Column]:
+    def read_option(name: str, cells: Cells, options: Options) -> Column:
+        column = read(name, cells, options)
+        if column.height == 1 and len(column) == 1:
+            column.faults.raise_first()  # in a longer column it is only that row's fault
+        return column
+
+    return read_option
+
+
+RECOVERY: Option[Column | None] = Option(
+    "recovery",
+    "The share of face that is paid on default. Default 40%, or the credit curve's.",
+    _one_or_a_column(read_recoveries),
+    None,
+)
+BENCHMARK_YIELD: Option[Column | None] = Option(
+    "benchmark_yield",
+    "The yield of the benchmark government bond, for tsy_spread.",
+    _one_or_a_column(read_rates),
+    None,
+)
+CREDIT_CURVE: Option[CreditCurve | None] = Option(
+    "credit_curve", CREDIT_CURVE_HELP, read_credit_curve, None
+)
+FLOAT_FREQUENCY: Option[int] = Option(
+    "float_frequency",
+    "Payments a year on an asset swap's floating leg. Default 4.",
+    one_cell(parse_frequency),
+    4,
+)
+FLOAT_DAY_COUNT: Option[DayCount] = Option(
+    "float_day_count",
+    "The day count of an asset swap's floating leg. Default ACT/360.",
+    one_cell(parse_day_count),
+    DayCount.ACT_360,
+)
+CDS: Option[str] = Option(
+    "cds",
+    "The contract behind pecs: standard (default), or bond for premiums on its coupon dates.",
+    one_of("standard", "bond"),
+    "standard",
+)
+
+# What each family of measures reads, besides `curve`.
+ASW_OPTIONS: tuple[Option[Any], ...] = (FLOAT_FREQUENCY, FLOAT_DAY_COUNT)
+PECS_OPTIONS: tuple[Option[Any], ...] = (RECOVERY, CDS)
+OAS_OPTIONS: tuple[Option[Any], ...] = (COMPOUNDING, VOL, *MODEL_OPTIONS)
+MARKET_OPTIONS: tuple[Option[Any], ...] = (
+    CURVE,
+    GOVT_CURVE,
+    CREDIT_CURVE,
+    BENCHMARK_YIELD,
+    *PECS_OPTIONS,
+    *ASW_OPTIONS,
+    *OAS_OPTIONS,
+)
+_OPTIONS_OF: dict[str, tuple[Option[Any], ...]] = {
+    "tsy_spread": (BENCHMARK_YIELD,),
+    "g_spread": (GOVT_CURVE,),
+    "z_spread": (CURVE, COMPOUNDING),
+    "oas": (CURVE, *OAS_OPTIONS),
+    "asw": (CURVE, *ASW_OPTIONS),
+    "pecs": (CURVE, CREDIT_CURVE, *PECS_OPTIONS),
+    "credit_basis": (CURVE, CREDIT_CURVE, RECOVERY),
+    **dict.fromkeys(("i_spread", "bond_basis", "asw_pv01", "discount_margin", "zdm"), (CURVE,)),
+}
+
+_PER_BOND: dict[Option[Any], Reader[Column]] = {
+    BENCHMARK_YIELD: read_rates,
+    RECOVERY: read_recoveries,
+    VOL: read_vols,
+}
+MARKET_FIELDS = tuple(option.name for option in _PER_BOND)  # also columns of a bond table
+
+
+def refuse_unused_market(options: Options, *measures: str | None, keep: Any = ()) -> None:
+    """Fail on market data that none of the measures reads, unless the caller will (`keep`)."""
+    used = {option for name in measures for option in _OPTIONS_OF.get(name or "", ())}
+    for option in MARKET_OPTIONS:
+        if option not in used and option not in keep:
+            users = [name for name, read in _OPTIONS_OF.items() if option in read]
+            options.refuse([option], f"is not used here: it goes with a measure such as {users[0]}")
+
+
+def per_bond_columns(options: Options) -> dict[str, Column]:
+    """The options that may hold one value a bond, for `read_bonds` to line up."""
+    return {option.name: options[option] for option in _PER_BOND if option in options}
+
+
+def market_data(
+    options: Options, per_bond: Mapping[str, FloatArray], curve: Curve | None = None
+) -> MarketData:
+    """`per_bond` holds `per_bond_columns`, lined up. `curve` is the function's own argument."""
+    return MarketData(
+        options[CURVE] or curve,
+        options[GOVT_CURVE],
+        options[CREDIT_CURVE],
+        per_bond.get(BENCHMARK_YIELD.name),
+        per_bond.get(RECOVERY.name),
+        options[COMPOUNDING],
+        options[FLOAT_FREQUENCY],
+        options[FLOAT_DAY_COUNT],
+        options[CDS] == "bond",
+        read_rate_model(options, per_bond.get(VOL.name, np.nan)),
+    )
+
+
+def table_market(
+    table: BondTable, options: Options, curve: Curve | None = None
+) -> tuple[MarketData, Faults]:
+    """The market of a table's good rows, and the rows whose own market data cannot be read."""
+    sheet, per_bond, faults = table.sheet, {}, Faults()
+    for option, read in _PER_BOND.items():
+        column = None
+        if option.name in sheet:
+            column = (
+                sheet.rates(option.name, options)
+                if option is BENCHMARK_YIELD
+                else sheet.read(option.name, read, options)
+            )
+        if option in options:
+            given = _for_each_row(options[option], table.id)
+            column = given if column is None else _filled_from(column, given)
+        if column is not None:
+            per_bond[option.name], unreadable = table.kept(column)
+            per_bond[option.name][list(unreadable)] = np.nan
+            faults.merge(unreadable)
+    return market_data(options, per_bond, curve), faults
