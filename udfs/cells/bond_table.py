@@ -167,11 +167,11 @@ def _terms(
         if name == "calls" and "call_date" in sheet:
             sources.append(_next_calls(sheet, options))
         if option in options:
-            sources.append(_for_each_row(options[option], ids))
+            sources.append(for_each_row(options[option], ids))
         if sources:
             terms[name] = sources[0]
             for fallback in sources[1:]:
-                terms[name] = _filled_from(terms[name], fallback)
+                terms[name] = filled_from(terms[name], fallback)
     return terms
 
 
@@ -185,7 +185,7 @@ def _next_calls(sheet: HeadedTable, options: Options) -> Column:
     return replace(dates, values=schedule, faults=faults)
 
 
-def _for_each_row(given: Column | SchedulesById, ids: TextArray) -> Column:
+def for_each_row(given: Column | SchedulesById, ids: TextArray) -> Column:
     if isinstance(given, SchedulesById):
         return given.for_bonds(ids.tolist())
     size = len(ids)
@@ -197,7 +197,7 @@ def _for_each_row(given: Column | SchedulesById, ids: TextArray) -> Column:
     return given.take(np.minimum(entry, len(given)))
 
 
-def _filled_from(first: Column, fallback: Column) -> Column:
+def filled_from(first: Column, fallback: Column) -> Column:
     use = first.blank
     faults = Faults(first.faults)
     faults.update({row: fault for row, fault in fallback.faults.items() if use[row]})

@@ -11,7 +11,7 @@ from bondrv.core.credit.survival import CreditCurve
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults
 from bondrv.core.spreads.valuation import MarketData
-from bondrv.udfs.cells.bond_table import BondTable, _filled_from, _for_each_row
+from bondrv.udfs.cells.bond_table import BondTable, filled_from, for_each_row
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.credit_block import CREDIT_CURVE_HELP, read_credit_curve
 from bondrv.udfs.cells.curve_block import COMPOUNDING, CURVE, GOVT_CURVE
@@ -152,8 +152,8 @@ def table_market(
                 else sheet.read(option.name, read, options)
             )
         if option in options:
-            given = _for_each_row(options[option], table.id)
-            column = given if column is None else _filled_from(column, given)
+            given = for_each_row(options[option], table.id)
+            column = given if column is None else filled_from(column, given)
         if column is not None:
             per_bond[option.name], unreadable = table.kept(column)
             per_bond[option.name][list(unreadable)] = np.nan

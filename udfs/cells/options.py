@@ -65,10 +65,14 @@ class Options:
     def given(self) -> list[Option[Any]]:
         return [OPTIONS[name] for name in self._given]
 
+    def typed(self, option: Option[Any]) -> bool:
+        """Whether it was given in the formula itself, and not through a shared settings range."""
+        return option.name in self._typed
+
     def refuse(self, options: Iterable[Option[Any]], why: str) -> None:
         """Fail on an option that would be ignored, unless it came in a shared settings range."""
         for option in options:
-            if option.name in self._typed:
+            if self.typed(option):
                 raise OptionError(f"{option.name} {why}")
 
 

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import FloatArray
+from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, InputError
+from bondrv.core.spreads.measures import MEASURES, Unit
 from bondrv.udfs.cells.bond_table import TERMS_TABLE_OPTIONS, BondTable, read_bond_table
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.headings import COLUMN_OPTIONS
-from bondrv.udfs.cells.measures import QUOTE, QUOTE_OPTIONS, clean_from_quote, read_quote_column
+from bondrv.udfs.cells.market import MARKET_FIELDS, market_data, table_market
+from bondrv.udfs.cells.measures import QUOTE, QUOTE_OPTIONS, clean_at_quote, read_quote_column
 from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.prices import PRICE_UNIT
 
@@ -42,14 +45,23 @@ class QuotedTable:
 
 
 def read_quoted_table(
-    settle: np.datetime64, cells: Cells, options: Options, *more_fields: str
+    settle: np.datetime64,
+    cells: Cells,
+    options: Options,
+    *more_fields: str,
+    curve: Curve | None = None,
 ) -> QuotedTable:
-    """Terms and quotes. A row with no quote falls back on `last_price`, and is marked stale."""
+    """Terms and quotes. A row with no quote falls back on `last_price`, and is marked stale.
+
+    `curve` is the function's own curve argument, for quotes that are spreads.
+    """
     measure = options[QUOTE] or ("discount_rate" if options[PRICE_UNIT] == "discount" else None)
-    table = read_bond_table(settle, cells, options, *more_fields, *filter(None, [measure]))
+    table = read_bond_table(
+        settle, cells, options, *more_fields, *MARKET_FIELDS, *filter(None, [measure])
+    )
     fields, measure = _quote_fields(table, measure, options)
     faults, stale = Faults(), Faults()
-    sides = [_clean_prices(table, field, measure, options, faults) for field in fields]
+    sides = [_clean_prices(table, field, measure, options, faults, curve) for field in fields]
     bid, ask = sides[0], sides[-1]
 
     missing = (np.isnan(bid) | np.isnan(ask)) & faults.good(len(bid))
@@ -89,15 +101,24 @@ def _quote_fields(table: BondTable, measure: str | None, options: Options) -> tu
 
 
 def _clean_prices(
-    table: BondTable, field: str, measure: str, options: Options, faults: Faults
+    table: BondTable,
+    field: str,
+    measure: str,
+    options: Options,
+    faults: Faults,
+    curve: Curve | None = None,
 ) -> FloatArray:
     """NaN where the quote is missing, or has a fault, which is added to `faults`."""
     column: Column = read_quote_column(table.sheet, field, measure, options)
     quotes, unreadable = table.kept(column)
+    market = market_data(options, {}, curve)
+    if MEASURES[measure].unit is Unit.SPREAD:  # a price needs none, and "Vol" may then be a volume
+        market, market_faults = table_market(table, options, curve)
+        unreadable.merge(market_faults)
     faults.merge(unreadable)
     quoted = (~np.isnan(quotes) & unreadable.good(len(quotes))).nonzero()[0]
     bonds = table.bonds if len(quoted) == len(quotes) else table.bonds.take(quoted)
-    solved = clean_from_quote(measure, bonds, quotes[quoted], options)
+    solved = clean_at_quote(measure, bonds, quotes[quoted], market.take(quoted))
     faults.merge(solved.faults, quoted)
     clean = np.full(len(quotes), np.nan)
     clean[quoted] = solved.value
