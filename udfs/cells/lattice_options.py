@@ -1,5 +1,6 @@
 """The options that describe a lattice of rates, and the `RateModel` that they make."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from bondrv.core.arrays import FloatArray
@@ -7,6 +8,7 @@ from bondrv.core.faults import InputError
 from bondrv.core.options.rate_model import (
     BLACK_KARASINSKI,
     DEFAULT_MEAN_REVERSION,
+    HO_LEE,
     HULL_WHITE,
     LOGNORMAL,
     MAX_STEPS,
@@ -14,26 +16,29 @@ from bondrv.core.options.rate_model import (
     Steps,
 )
 from bondrv.udfs.cells.arguments import Read
+from bondrv.udfs.cells.choices import parse_choice
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import Cells, key_of
 from bondrv.udfs.cells.numbers import listed, number, read_spreads, whole_number
-from bondrv.udfs.cells.options import Option, OptionError, Options, one_of
+from bondrv.udfs.cells.options import Option, OptionError, Options, one_cell
 from bondrv.udfs.cells.rates import MAX_NORMAL_VOL, read_rates
 from bondrv.udfs.cells.times import read_times
 
 MAX_LOGNORMAL_VOL = 2.0
+_MODELS = {name: name for name in (LOGNORMAL, HULL_WHITE, BLACK_KARASINSKI, HO_LEE)}
+_MODELS["kwf"] = LOGNORMAL
 _VOL_HELP = "Volatility of the short rate: 20% of its level, or under hull_white 1% for 100 bp."
 
 
 def read_vols(name: str, cells: Cells, options: Options) -> Column:
     """Volatilities in the unit of the `rate_model`, so that 20% is never taken for 2,000 bp."""
-    normal = options[RATE_MODEL] == HULL_WHITE
+    model = RateModel(0.0, options[RATE_MODEL])
     column = read_rates(name, cells, options)
     vol = column.values
-    if normal:
+    if model.is_normal:
         for row in (vol > MAX_NORMAL_VOL).nonzero()[0].tolist():
             column.faults[row] = (
-                f"{name} {vol[row]:g} would be {vol[row] * 1e4:,.0f} bp a year under hull_white, "
+                f"{name} {vol[row]:g} would be {vol[row] * 1e4:,.0f} bp a year under {model.name}, "
                 "where the limit is 500: type 0.01 or 1% for 100 bp, or use rate_model=lognormal"
             )
     column.reject(vol > MAX_LOGNORMAL_VOL, f"is over the limit of {MAX_LOGNORMAL_VOL:.0%}")
@@ -58,8 +63,9 @@ Vols = Annotated[Column, Read(read_vols, _VOL_HELP)]
 VOL: Option[Column | None] = Option("vol", _VOL_HELP, _read_vol_option, None)
 RATE_MODEL: Option[str] = Option(
     "rate_model",
-    "lognormal (default), hull_white (which allows negative rates) or black_karasinski.",
-    one_of(LOGNORMAL, HULL_WHITE, BLACK_KARASINSKI),
+    "lognormal (default; also called kwf), black_karasinski, or one of the normal models, which "
+    "allow negative rates: hull_white and ho_lee.",
+    one_cell(lambda cell: parse_choice(cell, _MODELS)),
     LOGNORMAL,
 )
 MEAN_REVERSION: Option[float] = Option(
@@ -92,11 +98,12 @@ MODEL_OPTIONS: tuple[Option[Any], ...] = (RATE_MODEL, MEAN_REVERSION, STEPS)
 
 def read_rate_model(options: Options, vol: FloatArray | float | None = None) -> RateModel:
     """The model that `MODEL_OPTIONS` describe, at `vol` (one a bond), or else at the one `VOL`."""
-    if options[RATE_MODEL] == LOGNORMAL:
+    model = RateModel(0.0, options[RATE_MODEL], options[MEAN_REVERSION], options[STEPS])
+    if not model.reverts:
         options.refuse([MEAN_REVERSION], "needs rate_model=hull_white or black_karasinski")
-    elif options[STEPS] == "coupon":
+    elif model.steps == "coupon":
         raise OptionError(
-            f"steps=coupon is the textbook lognormal tree; under {options[RATE_MODEL]} "
+            f"steps=coupon is the textbook tree, with no mean reversion; under {model.name} "
             "leave steps out or give a count"
         )
     if vol is None:
@@ -104,7 +111,7 @@ def read_rate_model(options: Options, vol: FloatArray | float | None = None) -> 
         if stated is None:
             raise InputError('vol is needed to value an option: add, say, "vol=20%"')
         vol = float(stated.one())
-    return RateModel(vol, options[RATE_MODEL], options[MEAN_REVERSION], options[STEPS])
+    return replace(model, vol=vol)
 
 
 def read_step_count(options: Options, default: int, limit: int = MAX_STEPS) -> int:

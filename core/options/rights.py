@@ -1,0 +1,179 @@
+"""The rights that a bond carries, and the dates on which something can happen to it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray, offsets_from_counts
+from bondrv.core.bonds.dates import days_between
+from bondrv.core.bonds.flows import CashFlows, cash_flows
+from bondrv.core.bonds.schedules import Schedule, row_date_keys
+from bondrv.core.bonds.terms import UNSTATED, Bonds, CallStyle
+from bondrv.core.faults import Faults
+
+ISSUER_RIGHTS, HOLDER_RIGHTS = ("calls", "cap"), ("puts", "floor")
+
+
+def holds(bonds: Bonds, *rights: str) -> BoolArray:
+    """Which bonds have one of the named rights still alive, today included."""
+    live = np.zeros(len(bonds), dtype=bool)
+    for right in rights:
+        term = getattr(bonds, right)
+        if isinstance(term, Schedule):
+            listed = term.date >= bonds.settle[term.owner]
+            if right == "calls":
+                # With no style stated, a past date may be the start of a call that still runs.
+                listed |= bonds.call_style[term.owner] != CallStyle.DATES
+            live |= term.any(listed & (term.date < bonds.maturity[term.owner]))
+        elif term is not None:
+            live |= bonds.is_floater & ~np.isnan(term)
+    return live
+
+
+def needs_lattice(bonds: Bonds) -> BoolArray:
+    """Which bonds have a value that depends on volatility."""
+    return holds(bonds, *ISSUER_RIGHTS, *HOLDER_RIGHTS)
+
+
+def without(bonds: Bonds, *rights: str) -> Bonds:
+    """The same bonds, stripped of the named rights."""
+    unlimited = np.full(len(bonds), np.nan)
+    for right in rights:
+        stripped = {right: None if right in ("calls", "puts") else unlimited}
+        bonds = replace(bonds, **stripped)  # type: ignore[arg-type]
+    return bonds
+
+
+@dataclass(frozen=True)
+class Events:
+    """Each bond's settlement, coupon dates and exercise dates, in flat arrays with offsets.
+
+    Money is per 100 outstanding at settlement. `call` and `put` are what exercise pays on top of
+    that day's `cash`, accrued interest included.
+    """
+
+    bonds: Bonds
+    accrued: FloatArray  # at settlement, one a bond
+    offsets: IntArray
+    owner: IntArray
+    date: DateArray
+    years: FloatArray  # actual time from settlement
+    is_coupon: BoolArray
+    cash: FloatArray  # leaving out the coupons that are not yet fixed
+    call: FloatArray  # inf where there is none
+    put: FloatArray  # -inf where there is none
+    anytime: BoolArray  # callable from here to the next event
+    call_from: FloatArray  # what such a call pays just after this event
+    call_until: FloatArray  # and just before the next
+    fixed_face: FloatArray  # the face on which a floater's next coupon is fixed here, else 0
+    fixed_accrual: FloatArray
+    faults: Faults
+
+
+def events_of(bonds: Bonds) -> Events:
+    """Lay the bonds' flows and rights out by date."""
+    # The current fixing is limited like any other.
+    limited = np.fmin(np.fmax(bonds.coupon, bonds.floor), bonds.cap)
+    flows = cash_flows(replace(bonds, coupon=np.where(bonds.is_floater, limited, bonds.coupon)))
+    owner, date = _event_dates(flows)
+    offsets = offsets_from_counts(np.bincount(owner, minlength=len(bonds)))
+    today = date == bonds.settle[owner]
+    flow = row_date_keys(flows.owner, flows.date).searchsorted(row_date_keys(owner, date))
+    is_coupon = flows.date[flow] == date
+    alive = date < bonds.maturity[owner]
+    floating = bonds.is_floater[flows.owner] & (flows.number > 0)
+
+    principal = np.where(is_coupon, flows.principal[flow], 0.0)
+    coupon = np.where(is_coupon & ~floating[flow], flows.coupon[flow], 0.0)
+    period = flow + (is_coupon & alive)  # the flow that ends the period after the event
+    face = np.where(alive, flows.outstanding[period], 0.0)
+    accrued = np.where(today, flows.accrued[owner], 0.0)
+    between = (~is_coupon & ~today).nonzero()[0]
+    if len(between):
+        cut_short = cash_flows(flows.bonds.take(owner[between]), date[between])
+        accrued[between] = cut_short.coupon[cut_short.last]
+
+    call_date, call_price = _in_force(bonds.calls, owner, date)
+    put_date, put_price = _in_force(bonds.puts, owner, date)
+    style = bonds.call_style[owner]
+    anytime = alive & (style == CallStyle.CONTINUOUS) & ~np.isnan(call_price)
+    on_coupon = is_coupon | (date == flows.schedule.start[owner])
+    callable_ = (call_date == date) | anytime | ((style == CallStyle.COUPONS) & on_coupon)
+    redeemed = call_price * face / 100
+    call = np.where(alive & callable_ & ~np.isnan(call_price), redeemed + accrued, np.inf)
+    put = np.where(alive & (put_date == date), put_price * face / 100 + accrued, -np.inf)
+    # An issuer who can call at any time can do so a moment before the price steps up.
+    just_before = np.roll(np.where(anytime, redeemed, np.inf), 1) + accrued - principal
+    fixes = is_coupon & alive & floating[period]
+
+    faults = _contradictions(bonds, owner, date, call, put)
+    faults.add(
+        bonds.is_floater & (limited != bonds.coupon) & (flows.accrued != 0),
+        lambda i: (
+            f"coupon {bonds.coupon[i]:g} is outside cap and floor: give the rate that the floater "
+            "pays for its current period"
+        ),
+    )
+    unknown = floating[period] & (anytime | ~is_coupon)
+    faults.add(
+        np.bincount(owner[unknown], minlength=len(bonds)) > 0,
+        "a floater is valued with calls and puts on its coupon dates only: list those dates, "
+        "or use call_style=coupons",
+    )
+    return Events(
+        bonds,
+        flows.accrued,
+        offsets,
+        owner,
+        date,
+        days_between(bonds.settle[owner], date) / 365,
+        is_coupon,
+        coupon + principal,
+        np.minimum(call, just_before),
+        put,
+        anytime,
+        redeemed + accrued,
+        redeemed + np.roll(accrued + coupon, -1),
+        np.where(fixes, face, 0.0),
+        np.where(fixes, flows.accrual[period], 0.0),
+        faults,
+    )
+
+
+def _event_dates(flows: CashFlows) -> tuple[IntArray, DateArray]:
+    bonds = flows.bonds
+    owners, dates = [np.arange(len(bonds)), flows.owner], [bonds.settle, flows.date]
+    for schedule in (bonds.calls, bonds.puts):
+        if schedule is not None:
+            ahead = schedule.date > bonds.settle[schedule.owner]
+            owners.append(schedule.owner[ahead])
+            dates.append(schedule.date[ahead])
+    owner, date = np.concatenate(owners), np.concatenate(dates)
+    order = np.unique(row_date_keys(owner, date), return_index=True)[1]
+    return owner[order], date[order]
+
+
+def _in_force(
+    schedule: Schedule | None, owner: IntArray, date: DateArray
+) -> tuple[DateArray, FloatArray]:
+    if schedule is None:
+        return np.full(len(date), "NaT", "M8[D]"), np.full(len(date), np.nan)
+    return schedule.latest(owner, date)
+
+
+def _contradictions(
+    bonds: Bonds, owner: IntArray, date: DateArray, call: FloatArray, put: FloatArray
+) -> Faults:
+    faults = Faults()
+    faults.add(
+        holds(bonds, "calls") & (bonds.call_style == UNSTATED),
+        "call_style must be stated, as it can move an OAS by 40 bp: add call_style=dates (the "
+        "listed dates only), coupons (each coupon date from then on) or continuous",
+    )
+    for event in (put > call).nonzero()[0].tolist():
+        faults.setdefault(
+            int(owner[event]),
+            f"puts pay more than calls on {date[event]}, so the value depends on who acts first: "
+            "check the two schedules",
+        )
+    return faults

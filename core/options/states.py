@@ -1,0 +1,98 @@
+"""The one grid of states that every bond, model and date shares.
+
+A state is the short rate's driving factor in units of its own standard deviation on that date, so
+the grid is as fine tomorrow as in thirty years. In those units any Gaussian factor is the same
+stationary process, run by a different clock. Its generator is diagonalised once, and a step of
+any length is then two matrix products for a whole batch.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import exprel
+
+from bondrv.core.arrays import BoolArray, FloatArray
+from bondrv.core.caches import content_cache
+
+REACH = 6.4  # standard deviations each way
+
+# The eighth-order derivative midway between states, from the four states on one side.
+_STENCIL = np.array([1225 / 1024, -245 / 3072, 49 / 5120, -5 / 7168])
+_FORGOTTEN = 50.0  # a clock time after which nothing of the starting state is left
+
+
+@dataclass(frozen=True)
+class States:
+    """Values and state prices are arrays with a row a bond and a column a state."""
+
+    level: FloatArray
+    chance: FloatArray
+    speed: FloatArray  # at which each mode dies away
+    to_modes: FloatArray
+    from_modes: FloatArray
+
+    def decay(self, clock: FloatArray) -> FloatArray:
+        """What is left of each mode after steps of the given lengths."""
+        return np.exp(-np.minimum(clock[..., None] * self.speed, _FORGOTTEN))
+
+    def expected(self, values: FloatArray, decay: FloatArray) -> FloatArray:
+        """The mean of the next date's values, seen from each state a step earlier."""
+        return ((values @ self.to_modes) * decay) @ self.from_modes
+
+    def diffused(self, prices: FloatArray, decay: FloatArray) -> FloatArray:
+        """State prices carried one step on: the transpose of `expected`."""
+        return ((prices @ self.from_modes.T) * decay) @ self.to_modes.T
+
+
+@content_cache(8)
+def states(count: int) -> States:
+    """An even grid with reflecting ends."""
+    gap = 2 * REACH / count
+    level = gap * (np.arange(count) - (count - 1) / 2)
+    edges = np.arange(count - 1)
+    slope = np.zeros((count - 1, count))
+    for distance, weight in enumerate(_STENCIL / gap):
+        above, below = edges + 1 + distance, edges - distance
+        slope[edges, np.minimum(above, 2 * count - 1 - above)] += weight
+        slope[edges, np.maximum(below, -1 - below)] -= weight
+
+    density = np.exp(-0.5 * level**2)
+    root = np.sqrt(density)
+    flux = np.exp(-0.25 * (level[:-1] + gap / 2) ** 2)[:, None] * slope / root
+    speed, modes = np.linalg.eigh(flux.T @ flux)
+    speed[0] = 0.0  # a constant stays one, whatever the rounding
+    return States(level, density / density.sum(), speed, root[:, None] * modes, modes.T / root)
+
+
+def deviation(years: FloatArray, reversion: float) -> FloatArray:
+    """The standard deviation of a factor that starts at zero and has a volatility of one."""
+    return np.asarray(np.sqrt(years * exprel(-2 * reversion * years)))
+
+
+def clock_steps(years: FloatArray, reversion: float) -> FloatArray:
+    """Minus the log of the factor's correlation from each date to the next, down the first axis."""
+    spread = deviation(years, reversion)
+    with np.errstate(divide="ignore"):
+        growth = np.log(spread[1:] / spread[:-1])
+    return np.minimum(reversion * np.diff(years, axis=0) + growth, _FORGOTTEN)
+
+
+def payoff(gain: FloatArray, kinked: BoolArray | None = None) -> FloatArray:
+    """`max(gain, 0)`, averaged over the states around its kink, in the rows that are `kinked`.
+
+    Without this a value would wobble as the kink moves between states, and convexity with it. The
+    average is by Keys' cubic kernel, which has no variance and so adds none.
+    """
+    paid = np.maximum(gain, 0.0)
+    with np.errstate(invalid="ignore"):
+        span = np.abs(gain[:, 2:] - gain[:, :-2])
+        if kinked is not None:
+            span[~kinked] = 0.0
+        row, inner = (np.abs(gain[:, 1:-1]) < span).nonzero()
+    slope = span[row, inner] / 2
+    far = 2 - np.abs(gain[row, inner + 1]) / slope
+    near = np.maximum(far - 1, 0.0)
+    paid[row, inner + 1] += slope * (
+        np.square(far * far) * (far / 40 - 1 / 24) - np.square(near * near) * (near / 10 - 1 / 12)
+    )
+    return paid
