@@ -42,8 +42,10 @@ class Bridge:
         self.books: list[Any] = []
 
     def terminate(self) -> None:
+        """End LibreOffice, unless someone has a window open in it."""
         with suppress(DisposedException):
-            self.desktop.terminate()
+            if not self.desktop.Frames.Count:
+                self.desktop.terminate()
 
     def set_module(self, name: str, source: str | None) -> None:
         """Put a module in the user's Standard library, or with no source take it out."""

@@ -18,6 +18,7 @@ from bondrv.addin.libreoffice.worker import serial_of
 START_SECONDS = 120
 _REPLY_SECONDS = 600
 _EXIT_SECONDS = 20
+_HANDOVER_SECONDS = 5
 _FILTERS = {".pdf": "calc_pdf_Export", ".ods": "calc8", ".xlsx": "Calc MS Excel 2007 XML"}
 
 
@@ -121,24 +122,30 @@ def connect(office: Office) -> Iterator[Session]:
         stdout=subprocess.PIPE,
         text=True,
     )
+    was_locked = office.is_running
     launcher = _launch(office, f"--accept=pipe,name={pipe};urp;")
     session = Session(bridge)
     try:
         session.ask("connect", pipe, START_SECONDS)
         yield session
     finally:
-        # A launcher that found LibreOffice running has passed its arguments on and gone.
-        if launcher.poll() is None:
+        # A launcher that finds LibreOffice running passes its arguments on and exits.
+        # One that stays found only the lock of a crash, and has started LibreOffice itself.
+        if was_locked and _exits(launcher, _HANDOVER_SECONDS):
+            _exits(_launch(office, f"--unaccept=pipe,name={pipe};urp;"), _EXIT_SECONDS)
+        else:
             with suppress(HostError):
                 session.ask("terminate")
-        else:
-            launcher = _launch(office, f"--unaccept=pipe,name={pipe};urp;")
-        try:
-            launcher.wait(_EXIT_SECONDS)
-        except subprocess.TimeoutExpired:
-            launcher.terminate()
+            if not _exits(launcher, _EXIT_SECONDS) and not was_locked:
+                launcher.terminate()
         with suppress(OSError, ValueError):
             bridge.communicate()
+
+
+def _exits(process: "subprocess.Popen[bytes]", seconds: float) -> bool:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(seconds)
+    return process.poll() is not None
 
 
 def _launch(office: Office, argument: str) -> "subprocess.Popen[bytes]":

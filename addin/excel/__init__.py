@@ -1,0 +1,1 @@
+"""Excel on Windows: an add-in whose VBA forwards each call to xlwings."""
