@@ -28,13 +28,12 @@ from bondrv.udfs.cells.curve_block import COMPOUNDING, CurveArg, read_curve
 from bondrv.udfs.cells.grid import Cells, key_of
 from bondrv.udfs.cells.market import (
     ASW_OPTIONS,
-    MARKET_FIELDS,
     MARKET_OPTIONS,
     PECS_OPTIONS,
     market_data,
     per_bond_columns,
-    table_market,
 )
+from bondrv.udfs.cells.market_table import with_market
 from bondrv.udfs.cells.measures import (
     MEASURE_NAMES,
     clean_at_quote,
@@ -267,15 +266,11 @@ def BOND_MEASURES(settle: OneSettle, bonds: BondRange, options: Options) -> Tabl
 
     The table may hold a benchmark_yield, recovery or vol for each bond.
     """
-    quoted = read_quoted_table(settle, bonds, options, *MARKET_FIELDS)
-    quoted = quoted.without(table_market(quoted.table, options)[1])
-    table, market = quoted.table, table_market(quoted.table, options)[0]
-    asked = [key_of(name) for name in options[COLUMNS] or ()]
-    names = (
-        [name for name in asked if name in MEASURE_NAMES]
-        if asked
-        else _allowed(table.bonds, market)
-    )
+    asked = [name for name in map(key_of, options[COLUMNS] or ()) if name in MEASURE_NAMES]
+    wanted = [MEASURE_NAMES[name] for name in asked] if options[COLUMNS] else list(MEASURES)
+    quoted, market = with_market(read_quoted_table(settle, bonds, options), options, wanted)
+    table = quoted.table
+    names = asked if options[COLUMNS] else _allowed(table.bonds, market)
     priced = priced_in_market(table.bonds, quoted.mid, market)
     found = measures_of([MEASURE_NAMES[name] for name in names], priced, market)
 

@@ -148,11 +148,12 @@ def _on_lattice(
 ) -> Solved:
     """`convert` of the bonds with options, whatever their workout, and `straight` of the rest."""
     bonds, market = valuation.flows.bonds, valuation.market
-    optioned = needs_lattice(bonds)
+    model = market.rate_model or RateModel(np.nan)
+    # The textbook tree compounds in its own way, so there even a straight bond is valued on it.
+    optioned = needs_lattice(bonds) | ((model.steps == "coupon") & ~np.isnan(model.vol))
 
     def with_options() -> Solved:
-        model, faults = market.rate_model or RateModel(np.nan), Faults()
-        unstated = optioned & np.isnan(model.vol)
+        unstated, faults = optioned & np.isnan(model.vol), Faults()
         faults.add(unstated, 'oas needs vol for a bond with options: add, say, "vol=20%"')
         found = np.full(len(bonds), np.nan)
         rows = (optioned & ~unstated & ~np.isnan(values)).nonzero()[0]

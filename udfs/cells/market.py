@@ -1,15 +1,16 @@
 """The market data behind the measures, from a formula's options and a table's columns."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from bondrv.core.arrays import FloatArray
 from bondrv.core.bonds.daycount import DayCount
-from bondrv.core.credit.survival import CreditCurve
+from bondrv.core.credit.survival import DEFAULT_RECOVERY, CreditCurve
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults
+from bondrv.core.options.oas import needs_lattice
 from bondrv.core.spreads.valuation import MarketData
 from bondrv.udfs.cells.bond_table import BondTable, filled_from, for_each_row
 from bondrv.udfs.cells.column import Column
@@ -93,8 +94,8 @@ _OPTIONS_OF: dict[str, tuple[Option[Any], ...]] = {
     "z_spread": (CURVE, COMPOUNDING),
     "oas": (CURVE, *OAS_OPTIONS),
     "asw": (CURVE, *ASW_OPTIONS),
-    "pecs": (CURVE, CREDIT_CURVE, *PECS_OPTIONS),
-    "credit_basis": (CURVE, CREDIT_CURVE, RECOVERY),
+    **dict.fromkeys(("pecs", "hazard", "cds_basis"), (CURVE, CREDIT_CURVE, *PECS_OPTIONS)),
+    **dict.fromkeys(("credit_basis", "risky_price"), (CURVE, CREDIT_CURVE, RECOVERY)),
     **dict.fromkeys(("i_spread", "bond_basis", "asw_pv01", "discount_margin", "zdm"), (CURVE,)),
 }
 
@@ -106,9 +107,15 @@ _PER_BOND: dict[Option[Any], Reader[Column]] = {
 MARKET_FIELDS = tuple(option.name for option in _PER_BOND)  # also columns of a bond table
 
 
-def refuse_unused_market(options: Options, *measures: str | None, keep: Any = ()) -> None:
+def _options_of(measures: Iterable[str | None]) -> set[Option[Any]]:
+    return {option for name in measures for option in _OPTIONS_OF.get(name or "", ())}
+
+
+def refuse_unused_market(
+    options: Options, *measures: str | None, keep: Container[Option[Any]] = ()
+) -> None:
     """Fail on market data that none of the measures reads, unless the caller will (`keep`)."""
-    used = {option for name in measures for option in _OPTIONS_OF.get(name or "", ())}
+    used = _options_of(measures)
     for option in MARKET_OPTIONS:
         if option not in used and option not in keep:
             users = [name for name, read in _OPTIONS_OF.items() if option in read]
@@ -139,11 +146,19 @@ def market_data(
 
 
 def table_market(
-    table: BondTable, options: Options, curve: Curve | None = None
+    table: BondTable,
+    options: Options,
+    curve: Curve | None = None,
+    measures: Iterable[str] = tuple(_OPTIONS_OF),
 ) -> tuple[MarketData, Faults]:
-    """The market of a table's good rows, and the rows whose own market data cannot be read."""
-    sheet, per_bond, faults = table.sheet, {}, Faults()
+    """The market of a table's good rows, and the rows whose own market data cannot be read.
+
+    Of the values that differ by bond, only those that `measures` use are read.
+    """
+    sheet, per_bond, faults, used = table.sheet, {}, Faults(), _options_of(measures)
     for option, read in _PER_BOND.items():
+        if option not in used:
+            continue
         column = None
         if option.name in sheet:
             column = (
@@ -157,5 +172,14 @@ def table_market(
         if column is not None:
             per_bond[option.name], unreadable = table.kept(column)
             per_bond[option.name][list(unreadable)] = np.nan
+            if option is VOL and unreadable:  # a column so headed may be a trading volume
+                valued = needs_lattice(table.bonds)
+                unreadable = Faults({row: why for row, why in unreadable.items() if valued[row]})
             faults.merge(unreadable)
     return market_data(options, per_bond, curve), faults
+
+
+def one_recovery(options: Options) -> float:
+    """The recovery of a whole credit curve."""
+    stated = options[RECOVERY]
+    return DEFAULT_RECOVERY if stated is None else float(stated.one())

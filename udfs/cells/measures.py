@@ -13,7 +13,7 @@ from bondrv.core.spreads.valuation import MarketData
 from bondrv.udfs.cells.choices import nearest
 from bondrv.udfs.cells.column import Column, UnreadableError
 from bondrv.udfs.cells.grid import key_of
-from bondrv.udfs.cells.market import MARKET_OPTIONS, market_data
+from bondrv.udfs.cells.market import MARKET_OPTIONS
 from bondrv.udfs.cells.numbers import read_spreads
 from bondrv.udfs.cells.options import Option, Options, one_cell
 from bondrv.udfs.cells.prices import read_quoted_prices
@@ -73,7 +73,3 @@ def clean_at_quote(measure: str, bonds: Bonds, quotes: FloatArray, market: Marke
     """Clean prices from quotes in the sheet's units."""
     scale = BP if MEASURES[measure].unit is Unit.SPREAD else 1
     return clean_price_at(measure, bonds, quotes * scale, market)
-
-
-def clean_from_quote(measure: str, bonds: Bonds, quotes: FloatArray, options: Options) -> Solved:
-    return clean_at_quote(measure, bonds, quotes, market_data(options, {}))
