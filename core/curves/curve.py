@@ -66,8 +66,9 @@ class Curve(ABC):
     @cached_property
     def last_forward(self) -> float:
         """The instantaneous forward rate at the end of the span, continuously compounded."""
-        before, at_end = self.model_discount(self.span[1] - np.array([_INSTANT, 0.0]))
-        return float(np.log(before / at_end) / _INSTANT)
+        step = 1e-3  # two of them stay within a day, the closest that nodes can lie
+        logs = np.log(self.model_discount(self.span[1] - step * np.arange(3)))
+        return float(logs @ [-1.5, 2, -0.5] / step)
 
     @property
     def par_frequency(self) -> int:

@@ -24,8 +24,8 @@ class ShiftedCurve(Curve):
     holds_last_forward = False  # the base does, where it should
 
     def model_discount(self, t: FloatArray) -> FloatArray:
-        beyond = np.maximum(t - self.times[-1], 0)
-        log_ratio = np.interp(t, self.times, self.log_ratios) + self.last_slope * beyond
+        beyond = np.where(t > self.times[-1], self.last_slope * (t - self.times[-1]), 0)
+        log_ratio = np.interp(t, self.times, self.log_ratios) + beyond
         return self.base.discount(t) * np.exp(log_ratio)
 
     @property

@@ -70,7 +70,7 @@ def curve_terms(fields: Fields) -> dict[str, Any]:
         "settle": fields.settle,
         "frequency": fields.parsed("frequency", parse_compounding),
         "day_count": fields.parsed("day_count", parse_day_count),
-        "span": (start, fields.number("span_end", max(start, 1e-3), 3 * MAX_YEARS)),
+        "span": (start, fields.number("span_end", max(start, 1 / 400), 3 * MAX_YEARS)),
     }
 
 
