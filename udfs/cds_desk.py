@@ -9,13 +9,20 @@ from bondrv.core.arrays import BP
 from bondrv.core.credit import desk
 from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.arguments import Numbers, Range, Rates, Read
-from bondrv.udfs.cells.choices import parse_choice, read_texts
+from bondrv.udfs.cells.cds_inputs import (
+    CdsCoupons,
+    CdsSpreads,
+    Sides,
+    read_cds_spreads,
+    read_points,
+)
+from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import Column, UnreadableError, parsed_column
 from bondrv.udfs.cells.credit_inputs import PositiveRates, Positives, Shares
-from bondrv.udfs.cells.grid import Cells, text_of, tidy
-from bondrv.udfs.cells.numbers import number, numeric_column, read_contract_spreads, whole_numbers
+from bondrv.udfs.cells.grid import Cells, text_of
+from bondrv.udfs.cells.numbers import number, whole_numbers
 from bondrv.udfs.cells.options import Option, Options, one_of
-from bondrv.udfs.cells.prices import parse_price, read_quoted_prices
+from bondrv.udfs.cells.prices import read_quoted_prices
 from bondrv.udfs.cells.results import Figures, Table
 from bondrv.udfs.cells.rows import align
 from bondrv.udfs.cells.table import read_table
@@ -28,7 +35,6 @@ HELD_PRICE: Option[float | None] = Option(
     None,
 )
 
-_SIDES = {"buy_protection": 1.0, "sell_protection": -1.0}
 _SENIORITIES = (  # from the highest rank down
     "secured seniorsecured srsecured secdom firstlien",
     "senior seniorunsecured srunsecured unsecured seniorpreferred srpreferred snrfor",
@@ -39,10 +45,6 @@ _SENIORITIES = (  # from the highest rank down
 )
 _RANKS = {word: rank for rank, words in enumerate(_SENIORITIES) for word in words.split()}
 _OBLIGATION_HEADINGS = {"price": (), "seniority": ("rank", "paymentrank"), "id": ("name", "isin")}
-
-
-def _read_sides(name: str, cells: Cells, _: Options) -> Column:
-    return parsed_column(name, cells, lambda cell: parse_choice(cell, _SIDES), np.nan, float)
 
 
 def _read_ranks(name: str, cells: Cells, _: Options) -> Column:
@@ -58,28 +60,11 @@ def _read_ranks(name: str, cells: Cells, _: Options) -> Column:
     return parsed_column(name, cells, parse, -1, np.int64)
 
 
-def _read_cds_spreads(name: str, cells: Cells, options: Options) -> Column:
-    column = read_contract_spreads(name, cells, options)
-    return column.reject(column.values < 0, "is negative")
-
-
-def _read_points(name: str, cells: Cells, options: Options) -> Column:
-    """Points per 100, which desks also write as a percentage."""
-
-    def parse(cell: Any, mark: str | None) -> float:
-        return parse_price(tidy(cell).removesuffix("%") if isinstance(cell, str) else cell, mark)
-
-    return numeric_column(name, cells, options, parse)
-
-
-CdsSpreads = Annotated[Column, Read(_read_cds_spreads)]
-
-
 @worksheet_function(category="Credit", example='=CDS_APPROX(600, "spread", 500, 4.2)')
 def CDS_APPROX(
     quote: Range,
     source: Annotated[str, Read(one_of("spread", "upfront", "price"))],
-    coupon: CdsSpreads,
+    coupon: CdsCoupons,
     duration: Positives,
     options: Options,
 ) -> Table:
@@ -91,10 +76,9 @@ def CDS_APPROX(
     Args:
         quote: A spread in bp, an upfront in points per 100, or a price per 100.
         source: What the quote is: spread, upfront or price.
-        coupon: The contract's coupon in bp: 100 or 500.
         duration: The contract's spread duration in years.
     """
-    read = _read_cds_spreads if source == "spread" else _read_points
+    read = read_cds_spreads if source == "spread" else read_points
     rows, (quoted, paid, years) = align([read("quote", quote, options), coupon, duration])
     if source == "spread":
         spread, upfront = quoted, desk.upfront_from_spread(quoted * BP, paid * BP, years)
@@ -113,7 +97,7 @@ def CDS_APPROX(
     category="Credit", example='=CDS_APPROX_PNL("buy_protection", 10000000, 4, 500, 800)'
 )
 def CDS_APPROX_PNL(
-    side: Annotated[Column, Read(_read_sides)],
+    side: Sides,
     notional: Positives,
     duration: Positives,
     old_spread: CdsSpreads,
@@ -126,7 +110,6 @@ def CDS_APPROX_PNL(
     Columns: price_change (points; widening lowers the price), return (on notional), pnl, status.
 
     Args:
-        side: buy_protection or sell_protection.
         notional: The leg's notional.
         duration: Its spread duration in years.
         old_spread: The spread at which it was traded, in bp.

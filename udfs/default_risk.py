@@ -1,6 +1,5 @@
 """Bonds valued by their expected loss from default: CVA, fair value and the implied hazard."""
 
-from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -8,8 +7,7 @@ import numpy as np
 from bondrv.core.arrays import BP, FloatArray
 from bondrv.core.bonds.checks import term_faults
 from bondrv.core.bonds.daycount import DayCount
-from bondrv.core.bonds.terms import Workout, make_bonds
-from bondrv.core.bonds.workouts import open_workouts
+from bondrv.core.bonds.terms import make_bonds
 from bondrv.core.bonds.yields import dirty_price_from_yield, yield_from_dirty_price
 from bondrv.core.credit.cva import (
     Yearly,
@@ -17,16 +15,16 @@ from bondrv.core.credit.cva import (
     implied_hazard,
     par_yield_beside,
     returns_in_default,
-    years_spanned,
 )
-from bondrv.core.credit.exposure import Exposures, discount_margin, exposures_on
+from bondrv.core.credit.exposure import Exposures, discount_margin
 from bondrv.core.curves.curve import Curve
-from bondrv.core.faults import Faults, InputError, Solved
+from bondrv.core.faults import Faults, Solved
 from bondrv.udfs.cells.arguments import Coupons, Maturities, Prices, Range, Read, Settle, Times
-from bondrv.udfs.cells.batch import BondBatch, read_bonds
+from bondrv.udfs.cells.batch import BondBatch
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.credit_inputs import read_shares
 from bondrv.udfs.cells.curve_block import CurveArg
+from bondrv.udfs.cells.exposed import exposed_batch, read_exposed
 from bondrv.udfs.cells.grid import key_of
 from bondrv.udfs.cells.lattice_options import VOL
 from bondrv.udfs.cells.numbers import read_spreads
@@ -37,7 +35,7 @@ from bondrv.udfs.cells.results import Table
 from bondrv.udfs.cells.rows import Rows, align
 from bondrv.udfs.cells.terms import BOND_TERMS
 from bondrv.udfs.cells.times import times_as_dates
-from bondrv.udfs.cells.yearly import ROWS_ARE, YearlyCells, read_yearly
+from bondrv.udfs.cells.yearly import ROWS_ARE, read_yearly
 from bondrv.udfs.declaration import worksheet_function
 
 _HAZARD_HELP = "Chance of default in a year, given none before it: one value, or one a year."
@@ -50,56 +48,6 @@ Recoveries = Annotated[
 _OPTIONS = (VOL, *(term for term in BOND_TERMS if term.name != "index_rate"))
 _QUOTE_READERS = {"price": read_prices, "yield": read_rates, "credit_spread": read_spreads}
 _BOND = 'Settle, "2029-11-15", 5%'
-
-
-@dataclass(frozen=True)
-class _Exposed:
-    """The good rows of a formula's bonds, with their yearly inputs."""
-
-    batch: BondBatch
-    exposures: Exposures
-    yearly: dict[str, Yearly]
-
-    def alone(self, instead: str) -> "_Exposed":
-        """For a function that lists one bond's dates."""
-        if self.batch.rows.size > 1:
-            raise InputError(f"the table lists one bond, not {self.batch.rows.size}: {instead}")
-        self.batch.rows.faults.raise_first()
-        self.exposures.faults.raise_first()
-        return self
-
-
-def _read_exposed(
-    bond: tuple[Column, Column, Column],
-    curve: Curve,
-    yearly: list[Column],
-    options: Options,
-    **others: Column,
-) -> _Exposed:
-    stated = [options[option] for option in options.given()]
-    beside = [*bond, *others.values(), *(each for each in stated if isinstance(each, Column))]
-    schedules = {column.name: read_yearly(column, beside, options) for column in yearly}
-    others |= {name: schedule.rows for name, schedule in schedules.items()}
-    if (vol := options[VOL]) is not None:
-        others["vol"] = vol
-    return _exposed(read_bonds(*bond, options, **others), curve, schedules)
-
-
-def _exposed(batch: BondBatch, curve: Curve, schedules: dict[str, YearlyCells]) -> _Exposed:
-    rule, faults = batch.bonds.workout, Faults()
-    by_price = (rule == Workout.WORST) | (rule == Workout.WORST_OF_NEXT)
-    faults.add(
-        by_price & batch.bonds.has_options,
-        "this model values no call or put: add workout=maturity, next_call or a date",
-    )
-    bonds = replace(batch.bonds, workout=np.where(by_price, Workout.MATURITY, rule))
-    flows = open_workouts(bonds).flows
-    for name, schedule in schedules.items():
-        faults.merge(schedule.too_short(batch.values[name], years_spanned(flows)))
-    if faults:
-        flows, batch = flows.take(faults.good(len(flows)).nonzero()[0]), batch.without(faults)
-    yearly = {name: schedule.of(batch.values[name]) for name, schedule in schedules.items()}
-    return _Exposed(batch, exposures_on(flows, curve, batch.values.get("vol")), yearly)
 
 
 def _values(exposures: Exposures, curve: Curve, cva: FloatArray, faults: Faults) -> dict[str, Any]:
@@ -148,7 +96,7 @@ def CREDIT_CVA(
     Columns: date, exposure (value with no default, that day's payment included), lgd, pod,
     survival, discount, pv_loss. On request: payment, recovered, expected_loss.
     """
-    bond = _read_exposed((settle, maturity, coupon), curve, [hazard, recovery], options)
+    bond = read_exposed((settle, maturity, coupon), curve, [hazard, recovery], options)
     exposures = bond.alone("CREDIT_FAIR_VALUE takes several").exposures
     losses = expected_losses(exposures, **bond.yearly)
     return Table(
@@ -191,7 +139,7 @@ def CREDIT_FAIR_VALUE(
     default), discount_margin (of a floater), default_probability (to maturity), approx_spread
     (mean hazard times loss).
     """
-    bonds = _read_exposed((settle, maturity, coupon), curve, [hazard, recovery], options)
+    bonds = read_exposed((settle, maturity, coupon), curve, [hazard, recovery], options)
     exposures, faults = bonds.exposures, Faults()
     losses = expected_losses(exposures, **bonds.yearly)
     columns = _values(exposures, curve, losses.cva, faults)
@@ -229,7 +177,7 @@ def CREDIT_HAZARD(
     if source != "price":
         options.refuse([PRICE_UNIT], "applies only to a quote that is a price")
     quotes = {source: _QUOTE_READERS[source]("quote", quote, options)}
-    bonds = _read_exposed((settle, maturity, coupon), curve, [recovery], options, **quotes)
+    bonds = read_exposed((settle, maturity, coupon), curve, [recovery], options, **quotes)
     exposures, quoted = bonds.exposures, bonds.batch.values[source]
     flows, faults = exposures.flows, Faults(exposures.faults)
     if source == "price":
@@ -266,7 +214,7 @@ def CREDIT_DEFAULT_RETURN(
     Columns: date, recovered (in place of that day's payment and all later ones), return (the
     internal rate, compounded yearly), status.
     """
-    bond = _read_exposed((settle, maturity, coupon), curve, [recovery], options, price=price)
+    bond = read_exposed((settle, maturity, coupon), curve, [recovery], options, price=price)
     exposures = bond.alone("give each bond its own formula").exposures
     flows = exposures.flows
     recovered = exposures.exposure * bond.yearly["recovery"].in_year_of(flows, exposures.years)
@@ -303,7 +251,7 @@ def CREDIT_TERM_STRUCTURE(
     terms = {"frequency": 1, "day_count": DayCount.ACT_ACT, "final_simple": 0, "end_of_month": 0}
     zeros = make_bonds(np.full(len(ends), curve.settle), ends, np.zeros(len(ends)), **terms)
     batch = BondBatch(rows, zeros, dict(zip(schedules, places, strict=True)))
-    bonds = _exposed(batch.without(term_faults(zeros)), curve, schedules)
+    bonds = exposed_batch(batch.without(term_faults(zeros)), curve, schedules)
 
     exposures, faults, recovered = bonds.exposures, Faults(), bonds.yearly["recovery"]
     if imminent:

@@ -172,6 +172,6 @@ def _merton_table(rows: Rows, firms: Firms, faults: Faults) -> Table:
         "distance_to_default": claims.distance_to_default,
         "recovery": claims.recovery,
     }
-    finite = np.isfinite(list(columns.values())).all(axis=0)
+    finite = np.isfinite(np.sum(list(columns.values()), axis=0))
     faults.add(~finite, "some figures are beyond the range of arithmetic: check the inputs")
     return rows.table(columns, faults)

@@ -285,6 +285,8 @@ def test_a_grid_gives_each_bond_its_own_years():
 def test_a_column_as_long_as_the_bonds_must_be_explained():
     bonds = SETTLE, column([after(1), after(2)]), 0, par_curve([0.0, 0.0]), column([0.1, 0.2]), 0
     assert "rows_are=bonds or rows_are=years" in CREDIT_FAIR_VALUE(*bonds, ANNUAL)
+    across = SETTLE, [[after(1), after(2)]], 0, bonds[3], [[0.1, 0.2]], 0
+    assert "put the bonds in a column" in CREDIT_FAIR_VALUE(*across)
     by_year = columns(CREDIT_FAIR_VALUE(*bonds, ANNUAL, "rows_are=years"))
     by_bond = columns(CREDIT_FAIR_VALUE(*bonds, ANNUAL, "rows_are=bonds"))
     assert by_year["fair_value"] == approx([90, 72])

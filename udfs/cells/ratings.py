@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.credit.ratings import DEFAULTED, LETTER_GRADE, SCALE
+from bondrv.core.credit.ratings import DEFAULTED, SCALE
 from bondrv.udfs.cells.column import Column, UnreadableError, parsed_column
 from bondrv.udfs.cells.grid import Cells, text_of
 
@@ -53,7 +53,7 @@ def parse_group(cell: Any) -> tuple[int, ...]:
             raise UnreadableError(_UNKNOWN)
         first, *_, last = sorted(_NOTCHES[end] for end in ends)
         if SCALE[first] == "CCC" and last > first + 1:  # the agencies' CCC/C starts at CCC+
-            first = int((first == LETTER_GRADE).argmax())
+            first = _NOTCHES["CCC+"]
         notches.update(range(first, last + 1))
     if not notches:
         raise UnreadableError(_UNKNOWN)

@@ -46,11 +46,13 @@ def read_yearly(column: Column, bonds: list[Column], options: Options) -> Yearly
     if not len(column):
         raise InputError(f"{column.name} is blank")
     height, width = column.shape
+    if width > 1 and any(other.shape[1] == width for other in bonds):
+        raise InputError(f"a row of {column.name} lists years: put the bonds in a column")
     by_bond = width > 1 or column.height == 1 or _lists_bonds(column, bonds, options)
     shape = (height, width) if by_bond else (1, height)
     blank = column.blank.reshape(shape)
     years = shape[1] - (~blank[:, ::-1]).argmax(axis=1)
-    empty = blank.all(axis=1)
+    empty = blank.sum(axis=1) == shape[1]
 
     faults = Faults()
     for entry, message in sorted(column.faults.items()):
