@@ -91,6 +91,17 @@ def corporates() -> Rows:
     )
 
 
+def spread_shapes() -> Rows:
+    """Target spreads that suit the corporates, one shape a rating."""
+    return _table(
+        rating=["AA", "A", "BBB"],
+        level=[53.0, 84.0, 138.0],
+        horizon=[9.0, 9.0, 9.0],
+        initial_slope=[15.0, 24.0, 39.0],
+        long_slope=[0.1, 0.2, 0.3],
+    )
+
+
 def government_quotes() -> Rows:
     """Semiannual par yields of the curve that prices the Treasuries: tenor, rate."""
     return _table(tenor=list(_TENORS), rate=_par_yields().round(5))

@@ -4,7 +4,9 @@ A host draws text as zero and skips only #N/A, which no cell may show. So a row 
 drawn repeats a point that is.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import floor, log10
 from typing import TYPE_CHECKING, Any
 
 from bondrv.workbooks.kit.areas import Area
@@ -13,10 +15,12 @@ from bondrv.workbooks.kit.look import FONT, NAVY, PALETTE, RULE
 if TYPE_CHECKING:
     from bondrv.workbooks.kit.sheet import Sheet
 
+_LEGEND_ENTRY_PIXELS = 95
+
 
 @dataclass(frozen=True)
 class Series:
-    name: str | Area  # a cell, if the name can change
+    name: str | Area  # a cell, if the name can change; "" keeps the series out of the legend
     x: Area  # x and y are columns of one height
     y: Area
     colour: str = ""
@@ -26,6 +30,7 @@ class Series:
 class Points(Series):
     where: str = ""  # a test of whole columns, such as f'{table["signal"]}="BUY"'
     size: int = 5
+    marker: str = "circle"
 
 
 @dataclass(frozen=True)
@@ -41,13 +46,14 @@ class Bars(Series):
 @dataclass(frozen=True)
 class Chart:
     area: Area
-    title: str
+    title: str | Area
     series: tuple[Series, ...]
     x_title: str
     y_title: str
     x_format: str
     y_format: str
     x_min: float | None
+    y_min: float | None
 
 
 def plotted(data: "Sheet", series: Series, x_min: float | None) -> Series:
@@ -57,16 +63,16 @@ def plotted(data: "Sheet", series: Series, x_min: float | None) -> Series:
     where = series.where if isinstance(series, Points) else ""
     if where and x_min is None:
         raise ValueError("points with `where` need an x_min: if there are none, one hides below it")
-    corner = data.area("A1").cell(0, max((a.left + 1 for a, _ in data.formulas), default=0))
+    corner = _next_column(data)
     tests = f"ISNUMBER({series.x})*ISNUMBER({series.y})" + f"*({where})" * bool(where)
     drawn = data.formula(corner.cell(1), f"={tests}")
-    first = data.formula(corner, f"=IFERROR(MATCH(1, {drawn}, 0), 0)")
+    first = data.formula(corner, f"=IFERROR(MATCH(1, {drawn}, 0), 1)")
     out_of_sight = 0 if x_min is None else x_min - 1, f"IFERROR(AVERAGE({series.y}), 0)"
 
     columns = []
     for index, source in enumerate((series.x, series.y)):
         top = corner.cell(0, index + 1)
-        data.formula(top, f"=IF({first}>0, INDEX({source}, {first}), {out_of_sight[index]})")
+        data.formula(top, f"=IF(SUM({drawn})>0, INDEX({source}, {first}), {out_of_sight[index]})")
         if isinstance(series, Points):
             data.formula(top.cell(1), f"=IF({drawn}=1, {source}, {top})")
         else:  # a line must repeat the point before, or it would double back
@@ -77,30 +83,65 @@ def plotted(data: "Sheet", series: Series, x_min: float | None) -> Series:
     return replace(series, x=columns[0], y=columns[1])
 
 
+def zoomed(data: "Sheet", title: str, series: Sequence[Series]) -> tuple[Area, float | None]:
+    """A floor for the y axis a little under today's points, where a host would start at zero; and
+    a title that says so if later points fall below it.
+    """
+    columns = ", ".join(str(each.y) for each in series)
+    low, high = (data.book.evaluate(f"={extreme}({columns})") for extreme in ("MIN", "MAX"))
+    if not 0 < high / 3 < low < high:
+        return data.formula(_next_column(data), f'="{title}"'), None
+    step = 10.0 ** floor(log10((high - low) / 2)) * 2
+    y_min = round(step * floor((low - (high - low) / 8) / step), 12)
+    warning = "Points lie below the axis: clear its minimum"
+    formula = f'=IF(MIN({columns})<{y_min}, "{warning}", "{title}")'
+    return data.formula(_next_column(data), formula), y_min
+
+
+def _next_column(data: "Sheet") -> Area:
+    return data.area("A1").cell(0, max((area.left + 1 for area, _ in data.formulas), default=0))
+
+
 def draw(workbook: Any, chart: Chart, width: int, height: int) -> Any:
     """The XlsxWriter chart, of a size in pixels."""
     has_bars = isinstance(chart.series[0], Bars)
     drawing = workbook.add_chart({"type": "column" if has_bars else "scatter"})
     for index, series in enumerate(chart.series):
-        name = series.name if isinstance(series.name, str) else f"={series.name}"
-        ranges = {"name": name, "categories": f"={series.x}", "values": f"={series.y}"}
+        ranges = {
+            "name": _label(series.name),
+            "categories": f"={series.x}",
+            "values": f"={series.y}",
+        }
         drawing.add_series(ranges | _marks(series, series.colour or PALETTE[index % len(PALETTE)]))
 
     x_range = {} if has_bars or chart.x_min is None else {"min": chart.x_min}
     drawing.set_x_axis(_axis(chart.x_title, chart.x_format, gridlines=False) | x_range)
-    drawing.set_y_axis(_axis(chart.y_title, chart.y_format, gridlines=True))
-    drawing.set_title({"name": chart.title, "name_font": _font(11, bold=True, color=NAVY)})
-    drawing.set_legend({"position": "bottom", "font": _font(9), "none": len(chart.series) == 1})
+    drawing.set_y_axis(_axis(chart.y_title, chart.y_format, gridlines=True) | {"min": chart.y_min})
+    drawing.set_title({"name": _label(chart.title), "name_font": _font(11, bold=True, color=NAVY)})
+    unnamed = [index for index, series in enumerate(chart.series) if series.name == ""]
+    named = len(chart.series) - len(unnamed)
+    legend = {"position": "bottom", "font": _font(9), "delete_series": unnamed, "none": named < 2}
+    drawing.set_legend(legend)
+    # Left to itself, a host gives the plot half the chart.
+    legend_lines = 0 if named < 2 else 1 + named * _LEGEND_ENTRY_PIXELS // width
+    left, top = 56 + 20 * bool(chart.y_title), 40
+    bottom = 34 + 20 * bool(chart.x_title) + 20 * legend_lines
+    size = {"width": 1 - (left + 24) / width, "height": 1 - (top + bottom) / height}
+    drawing.set_plotarea({"layout": {"x": left / width, "y": top / height} | size})
     drawing.set_chartarea({"border": {"color": RULE}})
     drawing.set_size({"width": width, "height": height})
     drawing.show_hidden_data()
     return drawing
 
 
+def _label(text: str | Area) -> str:
+    return text if isinstance(text, str) else f"={text}"
+
+
 def _marks(series: Series, colour: str) -> dict[str, Any]:
     paint = {"fill": {"color": colour}, "border": {"color": colour}}
     if isinstance(series, Points):
-        return {"marker": {"type": "circle", "size": series.size} | paint}
+        return {"marker": {"type": series.marker, "size": series.size} | paint}
     if isinstance(series, Line):
         line = {"color": colour, "width": 1.5, "dash_type": "dash" if series.dashed else "solid"}
         return {"marker": {"type": "none"}, "line": line}

@@ -48,7 +48,7 @@ class Style(NamedTuple):
 
     def properties(self) -> dict[str, Any]:
         """As XlsxWriter takes them."""
-        indent = self.role not in OVERFLOWING and self.align != "center"
+        indent = self.role not in OVERFLOWING and self.align == "left"
         placing = {"align": self.align, "valign": "vcenter", "indent": int(indent)}
         return FONT | placing | {"num_format": self.number_format} | ROLES[self.role]
 

@@ -9,7 +9,7 @@ from bondrv.core.bonds.markets import MARKET_NAMES
 from bondrv.udfs.cells.options import OPTIONS
 from bondrv.workbooks.formulas import evaluate
 from bondrv.workbooks.kit.areas import Area, Grid
-from bondrv.workbooks.kit.charts import Chart, Series, plotted
+from bondrv.workbooks.kit.charts import Chart, Series, plotted, zoomed
 from bondrv.workbooks.kit.look import Style
 from bondrv.workbooks.native_functions import as_rows
 
@@ -197,14 +197,18 @@ class Sheet:
         x_format: str = "0",
         y_format: str = "0.0%",
         x_min: float | None = 0,
+        zoom: bool = False,
     ) -> None:
         """A chart that covers the range `at`. Rows without two numbers are not drawn.
 
-        An `x_min` of None leaves the axis to the host, as for dates or prices.
+        An `x_min` of None leaves the axis to the host, as for dates or prices. `zoom` starts the
+        y axis near the points.
         """
-        drawn = tuple(plotted(self.book.chart_data, each, x_min) for each in series)
-        axes = x_title, y_title, x_format, y_format, x_min
-        self.charts.append(Chart(self.area(at), title, drawn, *axes))
+        data = self.book.chart_data
+        drawn = tuple(plotted(data, each, x_min) for each in series)
+        heading, y_min = zoomed(data, title, drawn) if zoom else (title, None)
+        axes = x_title, y_title, x_format, y_format, x_min, y_min
+        self.charts.append(Chart(self.area(at), heading, drawn, *axes))
 
     def _calculated(
         self, at: At, formula: str, rows: int, least_width: int = 1

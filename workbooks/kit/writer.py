@@ -103,7 +103,7 @@ def _lay_out(workbook: Any, worksheet: Any, sheet: "Sheet") -> None:
         top, left, _, right = chart.area.corners
         width = sum(pixels[column] for column in range(left, right + 1))
         drawing = draw(workbook, chart, width - 4, chart.area.height * _ROW_PIXELS - 4)
-        worksheet.insert_chart(top, left, drawing, {"description": chart.title, "y_offset": 2})
+        worksheet.insert_chart(top, left, drawing, {"y_offset": 2})
     for column, width in pixels.items():
         worksheet.set_column_pixels(column, column, width)
     last_row = max(sheet.grid.styles, default=(0, 0))[0]
