@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from bondrv.core.arrays import DateArray, FloatArray, IntArray
-from bondrv.core.bonds.dates import add_months
+from bondrv.core.bonds.dates import add_months, days_between
 from bondrv.core.bonds.daycount import DayCount, year_fraction
 from bondrv.core.curves.par import par_bonds
 from bondrv.core.faults import Faults
@@ -17,6 +17,7 @@ CONTINUOUS = 0
 
 _INSTANT = 1e-5  # years: the step over which an instantaneous rate is measured
 _PAR_BATCH = 1_000  # maturities at a time, which bounds the memory that their coupons take
+_MANY_MATURITIES = 400  # their coupons then outnumber the days, so each day is discounted once
 _NEARBY_DAYS = np.array([0, -1, 1, -2, 2, -3, 3], "m8[D]")
 _DAYS_A_YEAR = {DayCount.ACT_360: 360, DayCount.ACT_365: 365}
 
@@ -134,13 +135,19 @@ class Curve(ABC):
         """The level coupon, rolled back from each date, that prices at a clean 100."""
         first_day = self.dates(np.array([1 / 360]))
         distinct, place = np.unique(np.maximum(maturity, first_day), return_inverse=True)
-        yields = np.empty(len(distinct))
+        yields, daily = np.empty(len(distinct)), None
+        if len(distinct) > _MANY_MATURITIES:
+            daily = self._start_discount(self.time(np.arange(self.settle, distinct[-1] + 1)))
         for at in range(0, len(distinct), _PAR_BATCH):
             batch = slice(at, at + _PAR_BATCH)
             bonds = par_bonds(
                 self.settle, distinct[batch], frequency or self.par_frequency, self.day_count
             )
-            yields[batch] = bonds.rates(self._start_discount(self.time(bonds.dates)))
+            yields[batch] = bonds.rates(
+                self._start_discount(self.time(bonds.dates))
+                if daily is None
+                else daily[days_between(self.settle, bonds.dates)]
+            )
         return yields[place]
 
     def par_yield(self, t: FloatArray, frequency: int | None = None) -> FloatArray:

@@ -123,6 +123,11 @@ def test_par_yield_between_coupons_allows_for_accrued():
     assert CURVE_PAR(curve, 1.25) == pytest.approx(2 * (1 - factors[-1]) / (factors.sum() - 0.5))
 
 
+def test_par_yields_do_not_depend_on_the_size_of_the_batch():
+    curve, t = CURVE_BUILD(SETTLE, [2, 10], [0.03, 0.05]), np.linspace(0, 40, 2500)
+    assert CURVE_PAR(curve, t)[::100] == CURVE_PAR(curve, t[::100])
+
+
 def test_yield_is_linear_between_quotes_and_flat_outside():
     curve = CURVE_BUILD(SETTLE, [10, 2], [0.05, 0.03], "curve_day_count=30/360")
     assert flat(CURVE_YIELD(curve, [1, 2, 4, 30])) == pytest.approx([0.03, 0.03, 0.035, 0.05])

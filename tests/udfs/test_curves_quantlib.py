@@ -7,7 +7,7 @@ import pytest
 import QuantLib as ql
 
 from bondrv.udfs import CURVE_BUILD, CURVE_DISCOUNT, CURVE_PAR, CURVE_ZERO
-from support.quantlib import py_date, ql_date
+from support.quantlib import py_date, ql_date, ql_fixed_bond
 from support.sheets import flat
 
 AXIS = ql.Actual365Fixed()
@@ -53,17 +53,7 @@ def ois_helpers(index, rates, spot_days=0, **terms):
 
 
 def par_bond_helper(settle, maturity, coupon, frequency):
-    schedule = ql.Schedule(
-        ql_date(settle) - 800,
-        ql_date(maturity),
-        ql.Period(12 // frequency, ql.Months),
-        ql.NullCalendar(),
-        ql.Unadjusted,
-        ql.Unadjusted,
-        ql.DateGeneration.Backward,
-        False,
-    )
-    bond = ql.FixedRateBond(0, 100.0, schedule, [coupon], ql.ActualActual(ql.ActualActual.ISMA))
+    bond = ql_fixed_bond(settle, maturity, coupon, frequency)
     return ql.BondHelper(ql.makeQuoteHandle(100.0), bond)
 
 
