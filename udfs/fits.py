@@ -6,7 +6,6 @@ import numpy as np
 
 from bondrv.core.curves.fits.settings import Model
 from bondrv.udfs.cells.arguments import BondRange, OneSettle, Read
-from bondrv.udfs.cells.curve_block import COMPOUNDING
 from bondrv.udfs.cells.fit_block import fit_block
 from bondrv.udfs.cells.fit_options import (
     COMMON_FIT_OPTIONS,
@@ -16,6 +15,8 @@ from bondrv.udfs.cells.fit_options import (
 )
 from bondrv.udfs.cells.fit_table import read_priced_table
 from bondrv.udfs.cells.grid import Cells
+from bondrv.udfs.cells.market import refuse_unused_market
+from bondrv.udfs.cells.measures import QUOTE
 from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.quotes import BOND_TABLE_OPTIONS
 from bondrv.udfs.cells.rate_table import fit_rate_table, holds_rates
@@ -31,18 +32,16 @@ BondsOrRates = Annotated[
     ),
 ]
 
-_FIT_RATES = (Model.NS, Model.SVENSSON)
-
 
 def _options(model: Model) -> tuple[Option[Any], ...]:
-    of_rates = (COMPOUNDING,) if model in _FIT_RATES else ()
-    return (*OPTIONS_OF_MODEL[model], *COMMON_FIT_OPTIONS, *BOND_TABLE_OPTIONS, *of_rates)
+    return (*OPTIONS_OF_MODEL[model], *COMMON_FIT_OPTIONS, *BOND_TABLE_OPTIONS)
 
 
 def _fit(model: Model | None, settle: np.datetime64, cells: Cells, options: Options) -> Block:
     settings = read_fit_settings(options, settle, model)
-    if settings.model in _FIT_RATES and holds_rates(cells):
+    if holds_rates(cells):
         return fit_rate_table(settle, cells, settings, options)
+    refuse_unused_market(options, options[QUOTE])
     bonds = read_priced_table(settle, cells, options)
     benchmark, rows = bonds.benchmark(settings), bonds.table.rows
     filled = rows.size - sum(fault == "blank row" for fault in rows.faults.values())
@@ -125,7 +124,7 @@ def FIT_SPLINE(settle: OneSettle, bonds: BondRange, options: Options) -> Block:
 @worksheet_function(
     category="Curves",
     example='=FIT_CURVE(Settle, Bonds, "US_TREASURY", "model=svensson")',
-    options=(*FIT_OPTIONS, *BOND_TABLE_OPTIONS, COMPOUNDING),
+    options=(*FIT_OPTIONS, *BOND_TABLE_OPTIONS),
 )
 def FIT_CURVE(settle: OneSettle, bonds: BondsOrRates, options: Options) -> Block:
     """The curve block of whichever fit the option model names: the curve that RICH_CHEAP uses

@@ -6,13 +6,16 @@ import numpy as np
 
 from bondrv.core.arrays import BP, BoolArray, FloatArray, TextArray
 from bondrv.core.bonds.flows import CashFlows
-from bondrv.core.bonds.workouts import Priced, priced_at_yield
+from bondrv.core.bonds.workouts import Priced, priced_at_clean, priced_at_yield
 from bondrv.core.bonds.yields import dirty_price_from_yield, yield_from_dirty_price
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.fits.benchmark import NO_MODEL_PRICE
 from bondrv.core.curves.fits.models import FittedCurve, YieldPolynomial
+from bondrv.core.curves.fits.robust import trust_in
 from bondrv.core.curves.shift import ShiftedCurve
 from bondrv.core.faults import Faults, Solved
+from bondrv.core.spreads.convert import clean_price_at
+from bondrv.core.spreads.valuation import MarketData
 
 BUY, SELL = "BUY", "SELL"
 
@@ -66,6 +69,23 @@ def fair_value_at_yields(priced: Priced, model_yields: Solved) -> FairValue:
     return FairValue(prices[0], yields[0], (priced.yld - yields[0]) / BP, bid, ask, faults)
 
 
+def fair_value_at_spreads(
+    priced: Priced, measure: str, market: MarketData, spread_bp: FloatArray, target_bp: Solved
+) -> FairValue:
+    """From each bond's spread in `measure`, and the spread at which it would be fair."""
+    faults = Faults(priced.faults)
+    faults.merge(target_bp.faults)
+    rows = faults.good(len(spread_bp)).nonzero()[0]
+    bonds = priced.flows.bonds.take(rows)
+    clean = clean_price_at(measure, bonds, target_bp.value[rows] * BP, market.take(rows))
+    model = priced_at_clean(bonds, clean.value)
+    faults.merge(Faults({row: f"no model price: {why}" for row, why in clean.faults.items()}), rows)
+    faults.merge(model.faults, rows)
+    price, yld = np.full((2, len(spread_bp)), np.nan)
+    price[rows], yld[rows] = clean.value, model.yld
+    return FairValue(price, yld, spread_bp - target_bp.value, price, price, faults)
+
+
 def yields_on_curve(curve: Curve, flows: CashFlows) -> Solved:
     """Model yields: read off a yield polynomial, or at the flows' value on any other curve."""
     settle, times = flows.bonds.settle, curve.time(flows.end)
@@ -101,6 +121,15 @@ def reach_faults(curve: Curve, times: FloatArray) -> Faults:
             f"no signal: in the benchmark's gap from {start:.3g} to {end:.3g} years",
         )
     return faults
+
+
+def without_outliers(population: FloatArray, fair: FairValue) -> FloatArray:
+    """Weights for the z-score that a mistyped price cannot upset, where there is no fit to ask."""
+    counted = (population > 0) & fair.faults.good(len(population))
+    gaps, weights = fair.cheap_bp[counted] * BP, np.zeros(len(population))
+    if len(gaps):
+        weights[counted] = trust_in(gaps - np.median(gaps), parameters=1)
+    return weights
 
 
 def standardised(values: FloatArray, weights: FloatArray) -> FloatArray:

@@ -10,10 +10,12 @@ from bondrv.core.curves.fits.betas import Form
 from bondrv.core.curves.fits.settings import MAX_DEGREE, MAX_KNOTS, FitSettings, Model
 from bondrv.core.faults import InputError
 from bondrv.core.rv.screen import SignalRules
-from bondrv.udfs.cells.column import Column
+from bondrv.core.spreads.measures import MEASURES, Unit
+from bondrv.udfs.cells.column import Column, UnreadableError
 from bondrv.udfs.cells.grid import Cells
+from bondrv.udfs.cells.measures import parse_quote
 from bondrv.udfs.cells.numbers import listed, number, whole_number
-from bondrv.udfs.cells.options import Option, OptionError, Options, one_of, read_flag
+from bondrv.udfs.cells.options import Option, OptionError, Options, one_cell, one_of, read_flag
 from bondrv.udfs.cells.rates import read_rates
 from bondrv.udfs.cells.times import read_times, times_as_years
 
@@ -29,6 +31,13 @@ def _read_knots(name: str, cells: Cells, options: Options) -> int | Column:
     if (count := (~knots.blank).sum()) > MAX_KNOTS:
         raise InputError(f"{name} has {count:,} entries; the limit is {MAX_KNOTS}")
     return knots
+
+
+def _parse_measure(cell: Any) -> str:
+    name = parse_quote(cell)
+    if name != "yield" and MEASURES[name].unit is not Unit.SPREAD:
+        raise UnreadableError("is not yield or a spread, such as z_spread or oas")
+    return name
 
 
 MODEL: Option[str] = Option(
@@ -73,12 +82,15 @@ KNOTS: Option[int | Column | None] = Option(
 )
 MIN_YEARS: Option[float] = Option(
     "min_years",
-    "Shorter bonds are neither fitted nor signalled. Default 0.25.",
+    "Shorter bonds, or tenors, are left out of the fit and get no signal. Default 0.25.",
     number(0, MAX_YEARS),
     0.25,
 )
 MAX_YEARS_OPTION: Option[float] = Option(
-    "max_years", "Longer bonds are neither fitted nor signalled.", number(0), np.inf
+    "max_years",
+    "Longer bonds, or tenors, are left out of the fit and get no signal.",
+    number(0),
+    np.inf,
 )
 WEIGHTS: Option[str | None] = Option(
     "weights",
@@ -101,8 +113,8 @@ MIN_Z: Option[float] = Option(
 )
 MEASURE: Option[str] = Option(
     "measure",
-    "What cheap_bp is measured in: yield (default), or a spread to the benchmark.",
-    one_of("yield"),
+    "What cheap_bp is measured in: yield (default), or a spread such as z_spread or oas.",
+    one_cell(_parse_measure),
     "yield",
 )
 LEAVE_ONE_OUT: Option[bool] = Option(

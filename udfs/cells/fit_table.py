@@ -9,6 +9,7 @@ import numpy as np
 
 from bondrv.core.arrays import BoolArray, FloatArray
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
+from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.fits.benchmark import (
     Benchmark,
     fit_benchmark,
@@ -85,10 +86,14 @@ def read_fit_columns(sheet: HeadedTable, options: Options) -> tuple[np.ndarray, 
 
 
 def read_priced_table(
-    settle: np.datetime64, cells: Cells, options: Options, *more_fields: str
+    settle: np.datetime64,
+    cells: Cells,
+    options: Options,
+    *more_fields: str,
+    curve: Curve | None = None,
 ) -> PricedTable:
     """Terms, quotes and fit columns. Floaters are left out."""
-    quoted = read_quoted_table(settle, cells, options, *more_fields)
+    quoted = read_quoted_table(settle, cells, options, *more_fields, curve=curve)
     fit, weight, faults = read_fit_columns(quoted.table.sheet, options)
     faults = faults.take(quoted.table.rows.kept)
     faults.add(quoted.table.bonds.is_floater, "floating-rate: left out of a fixed-rate screen")

@@ -7,7 +7,8 @@ from bondrv.core.bonds.daycount import DayCount, year_fraction
 from bondrv.core.curves.curve import CONTINUOUS
 from bondrv.core.curves.fits.benchmark import fit_zero_rates
 from bondrv.core.curves.fits.fitters import TooFewError
-from bondrv.core.curves.fits.settings import FitSettings
+from bondrv.core.curves.fits.settings import FitSettings, Model
+from bondrv.core.faults import InputError
 from bondrv.udfs.cells.curve_block import COMPOUNDING
 from bondrv.udfs.cells.fit_block import fit_block
 from bondrv.udfs.cells.fit_table import explained, read_fit_columns
@@ -45,6 +46,11 @@ def holds_rates(cells: Cells) -> bool:
 def fit_rate_table(
     settle: np.datetime64, cells: Cells, settings: FitSettings, options: Options
 ) -> Block:
+    if settings.model not in (Model.NS, Model.SVENSSON):
+        raise InputError(
+            f"bonds is a table of tenors, and model {settings.model.value} needs maturity, coupon "
+            "and a quote: use FIT_NS, FIT_SVENSSON or CURVE_BUILD"
+        )
     unused = [option for option in BOND_TABLE_OPTIONS if option is not COMPOUNDING]
     options.refuse(unused, "applies to bonds, not to a table of tenor and rate")
     sheet = read_table("bonds", cells, _SPELLINGS, ("tenor", "rate"))

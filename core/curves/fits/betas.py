@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from bondrv.core.arrays import FloatArray
+from bondrv.core.curves.fits.misfit import triangle_of
 
 # Keeps the betas finite where two loadings coincide. A beta of 100 costs as much as 0.01 bp.
 RIDGE = 1e-8
@@ -84,7 +85,7 @@ def best_betas(
 ) -> tuple[FloatArray, FloatArray]:
     """Betas that bring `betas @ columns` nearest to `target`, and the sum of squares left."""
     columns, fixed = shape.free(columns)
-    triangle = np.linalg.qr(ridged(columns, target - fixed), mode="r")
+    triangle = triangle_of(ridged(columns, target - fixed))
     inverse = np.linalg.inv(triangle[:, :-1, :-1])
     betas, squares = (inverse @ triangle[:, :-1, -1:])[:, :, 0], triangle[:, -1, -1] ** 2
     if shape.nonnegative_at is not None:
@@ -103,11 +104,26 @@ def best_betas(
 
 
 def _shortest_moves(normals: FloatArray, shortfall: FloatArray) -> FloatArray:
-    """The shortest z with `z @ normals >= shortfall`, by Lawson and Hanson's reduction to NNLS."""
-    lengths = np.sqrt((normals**2).sum(axis=1, keepdims=True))
-    duals = np.concatenate([normals, shortfall[:, None]], axis=1) / lengths
-    scale = duals[:, -1].max(axis=1, keepdims=True)
-    duals[:, -1] /= scale
-    unit = np.eye(duals.shape[1])[-1]
-    reached = np.array([dual @ nnls(dual, unit)[0] for dual in duals])
-    return scale * reached[:, :-1] / (1 - reached[:, -1:])
+    """The shortest z of each problem with `z @ normals >= shortfall`."""
+    lengths = np.sqrt(np.einsum("pbc,pbc->pc", normals, normals))
+    distance = shortfall / lengths
+    # Meeting the farthest constraint usually meets them all.
+    each, farthest = np.arange(len(distance)), distance.argmax(axis=1)
+    reach = distance[each, farthest, None]
+    moves = normals[each, :, farthest] * (reach / lengths[each, farthest, None])
+    unmet = shortfall - (moves[:, None] @ normals)[:, 0] > 1e-13
+    rest = unmet.any(axis=1).nonzero()[0]
+    if len(rest):  # Lawson and Hanson's reduction to non-negative least squares
+        units = normals[rest] / lengths[rest, None]
+        duals = np.concatenate([units, (distance[rest] / reach[rest])[:, None]], axis=1)
+        last = np.eye(duals.shape[1])[-1]
+        reached = np.array([_nearest_in_cone(dual, last) for dual in duals])
+        moves[rest] = reach[rest] * reached[:, :-1] / (1 - reached[:, -1:])
+    return moves
+
+
+def _nearest_in_cone(edges: FloatArray, point: FloatArray) -> FloatArray:
+    try:
+        return edges @ nnls(edges, point)[0]
+    except (RuntimeError, ValueError):  # absurd prices; the search passes over a NaN
+        return point * np.nan

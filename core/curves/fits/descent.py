@@ -15,7 +15,9 @@ STENCILS = {
     1: _BUMP * np.array([[0], [1], [-1]]),
     2: _BUMP * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]]),
 }
-_TOLERANCE = 1e-10  # of the objective
+_TOLERANCE = 1e-9  # of the objective
+_CORNERED = 1e-6  # a trust region this small has found a crease that no parabola describes
+_AT_REST = 1e4  # times the tolerance; the betas gain that much again at each visit
 _EXACT = 1e-22  # a sum of squares this small is rounding
 
 
@@ -50,17 +52,24 @@ class Descent:
             self.damping /= 4
             return
         else:
-            self.radius = self._stride() / 3
-            if not abs(value - stencil[0] / self.damping**2) < -fall:
-                self.damping /= 2
+            stride = self._stride()
+            if stride > _CORNERED:
+                self.radius = stride / 3
+            elif -fall < _AT_REST * slack:
+                self.radius = stride
+            if stride <= _CORNERED or not abs(value - stencil[0] / self.damping**2) < -fall:
+                self.damping /= 2  # the linearisation is to blame, more than the taus
         self._plan()
         # Gauss-Newton moves the betas at every visit, so they too must have come to rest.
-        self.settled = self.promise <= slack and (fall <= 1e3 * slack)
+        at_rest = abs(fall) <= _AT_REST * slack
+        self.settled = at_rest and (self.promise <= slack or self.radius <= _CORNERED)
 
     def is_beaten_by(self, other: "Descent") -> bool:
         """Whether this start has all but reached a bottom that is higher than the other."""
         lead = self.value - other.value
-        return lead > 100 * max(self.promise, self._fall) and self._stride() < self.radius / 4
+        if self.damping < 1e-3:
+            return lead > 0
+        return lead > 30 * max(self.promise, self._fall) and self._stride() < self.radius / 2
 
     def _stride(self) -> float:
         return max(abs(new - old) for new, old in zip(self.trial, self.point, strict=True))

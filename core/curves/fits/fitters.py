@@ -6,7 +6,6 @@ from math import log1p, sqrt
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.polynomial import polyvander
 
 from bondrv.core.arrays import FloatArray
 from bondrv.core.curves.fits.basket import Basket
@@ -20,6 +19,7 @@ from bondrv.core.curves.fits.models import (
     NelsonSiegelCurve,
     YieldPolynomial,
     cubic_spline,
+    powers,
 )
 from bondrv.core.curves.fits.search import best_parameters
 from bondrv.core.curves.fits.settings import MAX_KNOTS, FitSettings, Model
@@ -112,8 +112,8 @@ def _regression(
 
 
 def _fit_yields(basket: Basket, settings: FitSettings, weights: FloatArray) -> Fit:
-    powers = polyvander(basket.years, settings.degree)
-    solved, leverage = _regression(basket, powers, basket.yields, weights, "lower degree")
+    design = powers(basket.years, settings.degree + 1)
+    solved, leverage = _regression(basket, design, basket.yields, weights, "lower degree")
     return Fit(YieldPolynomial(coefficients=solved, **_curve_terms(basket)), weights, leverage)
 
 
@@ -140,8 +140,8 @@ def _fit_polynomial(basket: Basket, settings: FitSettings, weights: FloatArray) 
     known = [1.0] if settings.anchor else []
     if settings.short_rate is not None:
         known = [1.0, -log1p(settings.short_rate)]
-    powers = polyvander(basket.payments.years, settings.degree)
-    solved, leverage = _discount_regression(basket, powers, known, weights, "lower degree")
+    basis = powers(basket.payments.years, settings.degree + 1)
+    solved, leverage = _discount_regression(basket, basis, known, weights, "lower degree")
     return Fit(DiscountPolynomial(coefficients=solved, **_curve_terms(basket)), weights, leverage)
 
 

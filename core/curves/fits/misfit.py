@@ -7,6 +7,11 @@ import numpy as np
 from bondrv.core.arrays import FloatArray
 
 
+def triangle_of(matrices: FloatArray) -> FloatArray:
+    """The R of each matrix's QR factors."""
+    return np.asarray(np.linalg.qr(matrices, mode="r"))
+
+
 @dataclass(frozen=True)
 class Misfit:
     """Errors `matrix @ f(x) - target` of a curve whose zero rate times time is x at `years`.
@@ -24,7 +29,7 @@ class Misfit:
         """The same sum of squares in few rows, scaled so that its root reads as a rate."""
         matrix, target = self.matrix, self.target
         if len(target) > len(self.years) + 1:
-            triangle = np.linalg.qr(np.column_stack([matrix, target]), mode="r")
+            triangle = triangle_of(np.column_stack([matrix, target]))
             matrix, target = triangle[:, :-1], triangle[:, -1]
         shift = self.years * self.linearised(self.level * self.years)[1]
         scale = 1 / np.linalg.norm(matrix @ shift)

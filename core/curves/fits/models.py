@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
 from bondrv.core.arrays import FloatArray
 from bondrv.core.curves.curve import Curve
@@ -34,12 +33,17 @@ class NelsonSiegelCurve(FittedCurve):
         return np.exp(-exponent).reshape(np.shape(t))
 
 
+def powers(t: FloatArray, count: int) -> FloatArray:
+    """1, t, t^2 and so on, along a new last axis."""
+    return np.vander(np.ravel(t), count, increasing=True).astype(float).reshape(*np.shape(t), count)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DiscountPolynomial(FittedCurve):
     coefficients: FloatArray  # from the constant up
 
     def model_discount(self, t: FloatArray) -> FloatArray:
-        return np.asarray(polyval(t, self.coefficients))
+        return powers(t, len(self.coefficients)) @ self.coefficients
 
 
 def cubic_spline(knots: FloatArray, coefficients: FloatArray) -> Any:
@@ -69,7 +73,7 @@ class YieldPolynomial(FittedCurve):
     def yields(self, t: FloatArray) -> FloatArray:
         """A row a time and a column a side. Beyond the span they follow the par yield."""
         end = self.span[1]
-        yields = np.moveaxis(polyval(np.minimum(t, end), self.coefficients), 0, -1)
+        yields = powers(np.minimum(t, end), len(self.coefficients)) @ self.coefficients
         if (beyond := t > end).any():
             try:
                 par = self.par_yield(np.append(end, t[beyond]))
@@ -91,8 +95,9 @@ class YieldPolynomial(FittedCurve):
             settle=self.settle, frequency=self.frequency, span=self.span, coefficients=np.ones(1)
         )
         times = np.arange(self.span[1] * 365 + 32) / 365
+        yields = powers(times, len(self.coefficients)) @ self.coefficients[:, 0]
         try:
-            return shifted(no_interest, polyval(times, self.coefficients[:, 0]), times)
+            return shifted(no_interest, yields, times)
         except InputError:
             raise InputError(
                 "the yield polynomial, read as par yields, gives a discount factor at or below "

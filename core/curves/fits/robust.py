@@ -41,6 +41,11 @@ def robust_trust(
     return trust
 
 
+def trust_in(errors: FloatArray, parameters: int) -> FloatArray:
+    """A weight from 0 to 1 for each error in yield, as the errors stand."""
+    return _trust(errors, max(_scale(errors, parameters), _LEAST_SCALE), len(errors) - parameters)
+
+
 def _neighbours_median(years: FloatArray, yields: FloatArray) -> FloatArray:
     order, width = years.argsort(kind="stable"), min(_NEIGHBOURS, len(years))
     first = (order.argsort() - width // 2).clip(0, len(years) - width)

@@ -1,21 +1,25 @@
 """The global optimum of a Nelson-Siegel fit: scan a grid of taus, then polish every dip in it."""
 
 from dataclasses import replace
+from itertools import pairwise
+from math import isclose
 
 import numpy as np
 
 from bondrv.core.arrays import FloatArray
 from bondrv.core.curves.fits.betas import RIDGE, Form, Shape, best_betas, loadings, ridged
 from bondrv.core.curves.fits.descent import HIGH, LOW, STENCILS, TAU_BOUNDS, Descent
-from bondrv.core.curves.fits.misfit import Misfit
+from bondrv.core.curves.fits.misfit import Misfit, triangle_of
 from bondrv.core.faults import InputError
 
 # The two grids differ, since Svensson has a seam where its taus are equal.
-_GRIDS = np.linspace(LOW, HIGH, 48), np.linspace(LOW, HIGH, 47)
+_GRIDS = np.linspace(LOW, HIGH, 48), np.linspace(LOW, HIGH, 96)
+_AROUND = np.array([[0, 2, 1, 1], [1, 1, 0, 2]])[:, :, None]  # neighbours, in a padded grid
 _STARTS = 10
-_MAX_STEPS = 300
+_MAX_STEPS = 200
+_NO_FIT = "the fit did not converge: look for a mistyped price, or add robust=TRUE"
 _ROUGH_TAUS = np.array([[2.0, 8.0]])
-_FAR = 0.03  # in zero rate times time: a curve this far off was a poor one to linearise about
+_MARGIN = 1.1  # how far the scan, which takes prices to be linear in rates, may misjudge a dip
 
 
 @np.errstate(all="ignore")
@@ -34,9 +38,6 @@ def best_parameters(
     if not best.settled:
         raise InputError(_NO_FIT)
     return betas, np.clip(np.exp(best.point), *TAU_BOUNDS)
-
-
-_NO_FIT = "the fit did not converge: look for a mistyped price, or add robust=TRUE"
 
 
 def _times(until: float, count: int) -> FloatArray:
@@ -79,8 +80,10 @@ def _search(misfit: Misfit, shape: Shape, exponent: FloatArray) -> Descent:
     for _ in range(3):
         starts = [Descent(start, exponent) for start in _dips(misfit, shape, exponent)]
         found = [_polish(misfit, shape, found + starts)]
-        if not misfit.of_prices or np.abs(found[0].exponent - exponent).max() < _FAR:
-            break
+        errors, slope = misfit.linearised(exponent)
+        linear = errors + misfit.matrix @ (slope * (found[0].exponent - exponent))
+        if isclose(linear @ linear, found[0].value, rel_tol=0.03, abs_tol=1e-14):
+            break  # prices were near enough to linear for the scan to have been right
         exponent = found[0].exponent
     return found[0]
 
@@ -101,8 +104,14 @@ def _dips(misfit: Misfit, shape: Shape, exponent: FloatArray) -> list[list[float
     dips = ((surface <= lowest) & (surface < np.inf)).ravel().nonzero()[0]
     if not len(dips):
         raise InputError(_NO_FIT)
-    dips = dips[surface.ravel()[dips].argsort(kind="stable")[:_STARTS]]
-    return _log_taus(shape.form, dips).tolist()
+    # A valley's floor can lie between grid points, by an eighth of the rise to both sides.
+    row, column = np.divmod(dips, surface.shape[1])
+    height = surface[row, column]
+    rises = padded[row + _AROUND[0], column + _AROUND[1]] - height
+    floor = height - np.where(rises < np.inf, rises, 0).sum(axis=0) / 4
+    hopeful = (floor <= _MARGIN * height.min()).nonzero()[0]
+    hopeful = hopeful[height[hopeful].argsort(kind="stable")[:_STARTS]]
+    return _log_taus(shape.form, dips[hopeful]).tolist()
 
 
 def _log_taus(form: Form, places: np.ndarray) -> FloatArray:
@@ -118,7 +127,7 @@ def _scan(shape: Shape, years: FloatArray, matrix: FloatArray, target: FloatArra
     columns, fixed = shape.free(columns[:, :2] if shape.form is Form.EXTENDED else columns)
     problems = ridged(columns, target - fixed)
     if shape.form is Form.BASIC:
-        return np.linalg.qr(problems, mode="r")[:, -1, -1:] ** 2
+        return triangle_of(problems)[:, -1, -1:] ** 2
 
     # The second tau adds one column, whose gain over the others has a closed form.
     basis, triangle = np.linalg.qr(problems)
@@ -136,14 +145,16 @@ def _constrained(
     assert shape.nonnegative_at is not None
     shape = replace(shape, nonnegative_at=np.append(shape.nonnegative_at[:-1:3], 1e4))
     order = free.ravel().argsort(kind="stable")
-    surface = np.full(free.size, np.inf)
-    for batch in np.array_split(order, -(-free.size // 64)):
-        batch = batch[free.ravel()[batch] < 1.25 * surface.min()]
+    surface, least = free.ravel().copy(), np.inf
+    for start, stop in pairwise((0, 8, 32, *range(96, free.size + 256, 256))):
+        batch = order[start:stop]
+        batch = batch[surface[batch] < _MARGIN * least]
         if not len(batch):
             break
         taus = np.exp(_log_taus(shape.form, batch))
         squares = best_betas(shape, taus, loadings(shape.form, taus, years) @ matrix, target)[1]
         surface[batch] = np.where(np.isnan(squares), np.inf, squares)
+        least = min(least, surface[batch].min())
     return surface.reshape(free.shape)
 
 
@@ -159,8 +170,8 @@ def _polish(misfit: Misfit, shape: Shape, descents: list[Descent]) -> Descent:
         errors *= np.array([[d.damping] for d in moving])
         target = ((exponent * slope) @ misfit.matrix.T - errors).repeat(size, axis=0)
         loaded = loadings(shape.form, taus, misfit.years)
-        columns = (loaded.reshape(len(moving), -1, nodes) * slope[:, None]).reshape(-1, nodes)
-        columns = (columns @ misfit.matrix.T).reshape(len(taus), shape.form.betas, -1)
+        sloped = (loaded.reshape(len(moving), -1, nodes) * slope[:, None]).reshape(-1, nodes)
+        columns = (sloped @ misfit.matrix.T).reshape(len(taus), shape.form.betas, -1)
         betas, squares = best_betas(shape, taus, columns, target)
 
         betas = betas[::size]
