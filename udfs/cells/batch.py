@@ -1,5 +1,6 @@
 """The bonds of a `BOND_*` formula, from its arguments and options."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,16 +38,27 @@ class BondBatch:
 
 
 def read_bonds(
-    settle: Column, maturity: Column, coupon: Column, options: Options, **others: Column
+    settle: Column,
+    maturity: Column,
+    coupon: Column,
+    options: Options,
+    optional: Sequence[Column] = (),
+    **others: Column,
 ) -> BondBatch:
-    """Line up the bond arguments, the terms among the options, and `others` such as `price`."""
+    """Line up the bond arguments, the terms among the options, and `others` such as `price`.
+
+    A blank cell faults its row in `others`, but not in the `optional` columns.
+    """
     terms = {o.name: options[o] for o in options.given() if o.name in TERM_READERS}
     for name, column in terms.items():
         if isinstance(column, SchedulesById):
             raise OptionError(f"{name} by id need a bond table; here give a range of (date, value)")
-    rows, aligned = align([settle, maturity, coupon, *others.values()], list(terms.values()))
-    first_term = 3 + len(others)
-    values = dict(zip(others, aligned[3:first_term], strict=True))
+    rows, aligned = align(
+        [settle, maturity, coupon, *others.values()], [*optional, *terms.values()]
+    )
+    names = [*others, *(column.name for column in optional)]
+    first_term = 3 + len(names)
+    values = dict(zip(names, aligned[3:first_term], strict=True))
     given = dict(zip(terms, aligned[first_term:], strict=True))
     bonds = bonds_from_terms(aligned[0], aligned[1], aligned[2], given)
     batch = BondBatch(rows, bonds, values).without(term_faults(bonds))

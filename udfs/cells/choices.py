@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bondrv.udfs.cells.column import Column, UnreadableError, parsed_column
-from bondrv.udfs.cells.grid import Cells, key_of, text_of
+from bondrv.udfs.cells.column import Column, UnreadableError, complete_column, parsed_column
+from bondrv.udfs.cells.grid import Cells, all_plain_text, key_of, text_of
 
 T = TypeVar("T")
 
@@ -49,4 +49,7 @@ def read_flags(name: str, cells: Cells, _: object = None) -> Column:
 
 def read_texts(name: str, cells: Cells, _: object = None) -> Column:
     """An array of `str`, empty where blank."""
+    flat = cells.flat
+    if set(map(type, flat)) == {str} and all_plain_text(flat):
+        return complete_column(name, cells, np.array(flat, object))
     return parsed_column(name, cells, text_of, "", object)

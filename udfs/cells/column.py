@@ -116,5 +116,13 @@ def parse_each(
 def parsed_column(
     name: str, cells: Cells, parse: Callable[[Any], Any], empty: Any, dtype: Any
 ) -> Column:
-    values, blank, faults = parse_each(name, cells.flat, parse, empty)
+    flat = cells.flat
+    if len(flat) > 100 and set(map(type, flat)) <= {str, type(None)}:
+        # Ratings, types and markets are a few words many times over.
+        number = {cell: row for row, cell in enumerate(dict.fromkeys(flat))}
+        if len(number) <= len(flat) // 2:
+            distinct = parsed_column(name, Cells.of_column(list(number)), parse, empty, dtype)
+            column = distinct.take(np.fromiter(map(number.__getitem__, flat), np.int64, len(flat)))
+            return replace(column, shape=cells.shape, height=cells.height)
+    values, blank, faults = parse_each(name, flat, parse, empty)
     return Column(name, np.array(values, dtype), blank, faults, cells.shape, cells.height)

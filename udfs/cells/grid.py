@@ -183,6 +183,21 @@ def tidy(text: str) -> str:
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
 
 
+def all_plain_text(texts: Sequence[str]) -> bool:
+    """A quick test of a whole column: nothing to tidy, no error, no mark of a missing value."""
+    joined = "".join(texts)
+    if not (joined.isascii() and joined.isprintable()) or any(
+        m in joined for m in ("#", '="', "Err:")
+    ):
+        return False
+    lines = "\n".join(["", *texts, ""])
+    return (
+        " \n" not in lines
+        and "\n " not in lines
+        and _MISSING.isdisjoint(lines.lower().split("\n")[1:-1])
+    )
+
+
 def text_of(cell: Any) -> str:
     """A cell as the text a user would see."""
     if isinstance(cell, str):

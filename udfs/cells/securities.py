@@ -65,7 +65,7 @@ def foreign_faults(ids: TextArray, market: int) -> Faults:
     """In a list of several countries' bonds, those that one government market does not cover."""
     name, faults = MARKET_NAMES[market], Faults()
     home = set(_HOME_COUNTRIES.get(name, "").split())
-    prefixes = {text[:2] for text in ids.tolist() if len(text) == 12}
+    prefixes = {text[:2] for text in ids.tolist() if len(text) == 12} if home else set()
     if not prefixes & home or prefixes <= home:
         return faults
     for row, text in enumerate(ids.tolist()):

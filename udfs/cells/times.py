@@ -96,6 +96,8 @@ def times_as_years(
     times: Any, start: np.datetime64, axis: Callable[[DateArray], FloatArray]
 ) -> FloatArray:
     """Times on a curve's `axis`. A number is already one; tenors count from `start`."""
+    if not np.isnan(times["years"]).any():
+        return times["years"].copy()
     return np.where(np.isnan(times["years"]), axis(times_as_dates(times, start)), times["years"])
 
 
