@@ -8,7 +8,14 @@ import pandas as pd
 import pytest
 from scipy.linalg import hadamard
 
-from bondrv.udfs import BOND_DURATION, CURVE_FACTORS, CURVE_VOL, FACTOR_DURATIONS
+from bondrv.udfs import (
+    BOND_DURATION,
+    BOND_KEY_RATES,
+    CURVE_BUILD,
+    CURVE_FACTORS,
+    CURVE_VOL,
+    FACTOR_DURATIONS,
+)
 from support.shared import cases, market_file
 from support.sheets import columns, records
 
@@ -184,6 +191,16 @@ def test_shapes_are_read_at_the_keys_and_bad_rows_keep_their_reason():
     assert (failed["level"], failed["status"]) == ("", "price is blank")
     assert (spoilt["slope"], spoilt["status"]) == ("", "key_rates is an error: #N/A (at 7.5Y)")
     assert "row 2 of key_rates" in FACTOR_DURATIONS(key_rates, SHAPES, market_values=[1, 1, 1])
+
+
+def test_a_par_bond_takes_each_shape_at_its_own_maturity():
+    curve = CURVE_BUILD("2026-12-22", 30, 0.04, "quote_type=zero; curve_day_count=30/360")
+    maturities = ["2036-12-22", "2028-12-22", "2020-12-22"]
+    key_rates = BOND_KEY_RATES("2026-12-22", maturities, 0.04, 100, curve, "shift=1")
+    long, short, matured = records(FACTOR_DURATIONS(key_rates, SHAPES))
+    assert [long["level"], long["slope"]] == pytest.approx([(1 - 1.02**-20) / 0.04] * 2, abs=1e-5)
+    assert short["slope"] == pytest.approx(-(1 - 1.02**-4) / 0.04, abs=1e-5)
+    assert "before settlement" in matured["status"]
 
 
 def test_durations_to_estimated_factors_add_up_to_the_variance_of_returns():
