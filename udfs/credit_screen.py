@@ -6,12 +6,10 @@ from typing import Annotated, Any
 import numpy as np
 
 from bondrv.core.arrays import BP
-from bondrv.core.bonds.workouts import priced_at_clean
 from bondrv.core.credit.ratings import SCALE
 from bondrv.core.faults import Faults, InputError, Solved
 from bondrv.core.rv.calibration import Calibration, calibrate, spread_statistics
-from bondrv.core.rv.screen import FairValue, fair_value_at_yields, screen
-from bondrv.core.spreads.convert import clean_price_at
+from bondrv.core.rv.screen import FairValue, fair_value_at_spreads, fair_value_at_yields, screen
 from bondrv.udfs.cells.arguments import OneSettle, Read, Spreads
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.credit_inputs import read_years
@@ -157,18 +155,11 @@ def RICH_CHEAP_CREDIT(
 
 
 def _fair_value(rated: RatedTable, target: Solved, measure: str) -> FairValue:
-    priced, cheap_bp = rated.bonds.priced, rated.sample.spread - target.value
-    if measure == "yield":
-        return fair_value_at_yields(priced, Solved(priced.yld - cheap_bp * BP, target.faults))
-    rows = target.faults.good(len(cheap_bp)).nonzero()[0]
-    bonds, market = priced.flows.bonds.take(rows), rated.market.take(rows)
-    clean = clean_price_at(measure, bonds, target.value[rows] * BP, market)
-    model, faults = priced_at_clean(bonds, clean.value), Faults(target.faults)
-    faults.merge(Faults({row: f"at the target, {why}" for row, why in clean.faults.items()}), rows)
-    faults.merge(model.faults, rows)
-    price, yld = np.full((2, len(cheap_bp)), np.nan)
-    price[rows], yld[rows] = clean.value, model.yld
-    return FairValue(price, yld, cheap_bp, price, price, faults)
+    priced, spread = rated.bonds.priced, rated.sample.spread
+    if measure != "yield":
+        return fair_value_at_spreads(priced, measure, rated.market, spread, target)
+    model_yield = priced.yld + (target.value - spread) * BP
+    return fair_value_at_yields(priced, Solved(model_yield, target.faults))
 
 
 def _calibrated(rated: RatedTable, options: Options) -> Calibration:

@@ -292,6 +292,7 @@ def test_bonds_quoted_as_spreads_use_the_benchmark():
         (["shapes", [row[:2] for row in SHAPES]], "shapes has no horizon column"),
         (["groups=sector"], "must be notch, letter or a range"),
         (["overrides", [["nobody", "A"]]], "no id in overrides"),
+        (["measure=g_spread"], "is not a spread over curve"),
         (["vol=20%"], "vol is not used here"),
         (["measure=pecs; recovery=1.4"], "recovery 1.4 must be from 0"),
     ],

@@ -13,6 +13,7 @@ from bondrv.core.faults import Faults, InputError
 from bondrv.core.rv.calibration import Sample
 from bondrv.core.rv.screen import reach_faults
 from bondrv.core.spreads.convert import measure_of
+from bondrv.core.spreads.measures import MEASURES
 from bondrv.core.spreads.valuation import MarketData
 from bondrv.udfs.cells.bond_table import BondTable
 from bondrv.udfs.cells.curve_block import CURVE
@@ -83,9 +84,13 @@ def read_rated_table(
 ) -> RatedTable:
     curve.settle_faults(np.array([settle])).raise_first()
     measure = options[MEASURE]
+    if measure != "yield" and "curve" not in MEASURES[measure].needs:
+        raise OptionError(
+            f"measure {measure} is not a spread over curve: use yield, z_spread, oas or pecs"
+        )
     refuse_unused_market(options, measure, options[QUOTE])
     groups, (shortest, longest) = read_rating_groups(options), read_year_range(options)
-    bonds = read_priced_table(settle, cells, options, _OVERRIDE)
+    bonds = read_priced_table(settle, cells, options, _OVERRIDE, curve=curve)
     priced, kept = bonds.priced, bonds.table.rows.kept
     years = years_to_workout(priced)
 
