@@ -17,6 +17,7 @@ from bondrv.core.options.states import States, clock_steps, deviation, payoff
 from bondrv.core.options.timeline import Timeline
 from bondrv.core.solver import solve
 
+_RESOLVED = 2.0  # the clock time, in squared gaps between states, over which a kink smooths out
 _MAX_TILT = 2.5  # deviations by which discounting may pull state prices towards the grid's edge
 
 
@@ -29,6 +30,8 @@ class Lattice:
     decay: FloatArray
     leaving: FloatArray  # the discount factor over the first half of a step
     arriving: FloatArray  # and over the second
+    call_smoothing: FloatArray  # by node and bond
+    put_smoothing: FloatArray
     faults: Faults
 
     def stepped_back(self, values: FloatArray, step: int, rows: IntArray | slice) -> FloatArray:
@@ -48,16 +51,15 @@ class Lattice:
         line = self.timeline
         cash, call, put = (each[:, rows] * weight for each in (line.cash, line.call, line.put))
         has_call, has_put = np.isfinite(call).sum(axis=1), np.isfinite(put).sum(axis=1)
-        kinked = ~line.anytime[:, rows]
         coupon_weight = np.take_along_axis(weight, line.next_coupon[:, rows], axis=0)
         values = np.zeros((weight.shape[1], len(self.states.level)))
         for node in range(len(cash) - 1, 0, -1):
             if coupons is not None:
                 values += coupons[node, rows] * coupon_weight[node, :, None]
             if has_call[node]:
-                values -= payoff(values - call[node, :, None], kinked[node])
+                values -= payoff(values - call[node, :, None], self.call_smoothing[node, rows])
             if has_put[node]:
-                values += payoff(put[node, :, None] - values)
+                values += payoff(put[node, :, None] - values, self.put_smoothing[node, rows])
             values += cash[node, :, None]
             values = self.stepped_back(values, node - 1, rows)
         return values @ self.states.chance
@@ -68,10 +70,7 @@ class Lattice:
         if not line.fixed_face.any():
             return None
         coupons = np.zeros((len(line.cash), *self.decay.shape[1:]))
-        margin, cap, floor = (
-            np.nan_to_num(rate, nan=unstated)[:, None]
-            for rate, unstated in ((bonds.margin, 0.0), (bonds.cap, 1e9), (bonds.floor, -1e9))
-        )
+        margin, cap, floor = (rate[:, None] for rate in (bonds.margin, bonds.cap, bonds.floor))
         zero = np.ones(coupons.shape[1:])  # the value of 1 paid on the next coupon date
         for node in range(len(coupons) - 2, 0, -1):
             zero[line.next_coupon[node] == node + 1] = 1.0
@@ -79,8 +78,9 @@ class Lattice:
             if line.fixed_face[node].any():
                 per_rate = zero * line.fixed_accrual[node, :, None]
                 free = 1 - zero + margin * per_rate
-                limited = free - payoff(free - cap * per_rate) + payoff(floor * per_rate - free)
-                coupons[node] = limited * line.fixed_face[node, :, None]
+                # An unstated cap, floor or margin is NaN, and adds nothing.
+                parts = free, -payoff(free - cap * per_rate), payoff(floor * per_rate - free)
+                coupons[node] = np.nansum(parts, axis=0) * line.fixed_face[node, :, None]
         return coupons
 
 
@@ -90,7 +90,8 @@ def calibrated(line: Timeline, model: RateModel, states: States) -> Lattice:
     growth = np.log(line.discount[:-1] / line.discount[1:])
     faults = _unrepresentable(line, growth, model)
     growth[:, list(faults)] = 0.0
-    decay = states.decay(clock_steps(line.years, model.reversion))
+    clock = clock_steps(line.years, model.reversion)
+    decay = states.decay(clock)
     factor = (vol * deviation(line.years, model.reversion))[..., None] * states.level
     if model.is_normal:
         length = np.diff(line.years, axis=0)
@@ -122,7 +123,21 @@ def calibrated(line: Timeline, model: RateModel, states: States) -> Lattice:
             "lower vol, or raise mean_reversion"
         ),
     )
-    return Lattice(line, states, decay, leaving, arriving, faults)
+    calls, puts = (_smoothing(strikes, clock, states) for strikes in (line.call, line.put))
+    return Lattice(line, states, decay, leaving, arriving, calls, puts, faults)
+
+
+def _smoothing(strikes: FloatArray, clock: FloatArray, states: States) -> FloatArray:
+    """How far to smooth each node's kink, from 0 to 1.
+
+    Where the next exercise date is close, its kink has not yet spread over a few states. Smoothing
+    that again and again would bias the value, and the new kink is too slight to need it.
+    """
+    elapsed = np.vstack([np.zeros(clock.shape[1]), clock.cumsum(axis=0)])
+    exercised = np.where(np.isfinite(strikes), elapsed, np.inf)
+    following = np.minimum.accumulate(exercised[::-1])[::-1]
+    wait = np.vstack([following[1:], exercised[-1] + np.inf]) - elapsed
+    return np.minimum(wait / (_RESOLVED * states.gap**2), 1.0) ** 2
 
 
 def _lognormal_discounts(prices: FloatArray, rates: FloatArray, growth: FloatArray) -> FloatArray:
@@ -141,7 +156,7 @@ def _lognormal_discounts(prices: FloatArray, rates: FloatArray, growth: FloatArr
 
     guess = np.log(growth / np.einsum("ij,ij->i", prices, rates))
     # The caller's rescaling makes the fit exact, so the shape need only be close.
-    solved = solve(residual, guess, -500.0, 500.0, failure="", rising=True, tolerance=1e-3)
+    solved = solve(residual, guess, -500.0, 500.0, failure="", rising=True, tolerance=1e-4)
     return np.exp(rates * -(np.exp(solved.value) * earns)[:, None])
 
 

@@ -32,6 +32,10 @@ class RateModel:
         return self.name in (HULL_WHITE, HO_LEE)
 
     @property
+    def highest_vol(self) -> float:
+        return 0.05 if self.is_normal else 2.0
+
+    @property
     def reverts(self) -> bool:
         return self.name in (HULL_WHITE, BLACK_KARASINSKI)
 

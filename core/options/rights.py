@@ -170,6 +170,10 @@ def _contradictions(
         "call_style must be stated, as it can move an OAS by 40 bp: add call_style=dates (the "
         "listed dates only), coupons (each coupon date from then on) or continuous",
     )
+    faults.add(
+        ~bonds.is_floater & ~bonds.cut_at_call & ~np.isnan(np.fmax(bonds.cap, bonds.floor)),
+        "cap and floor need margin, which makes a floater: add margin=0 if it has none",
+    )
     for event in (put > call).nonzero()[0].tolist():
         faults.setdefault(
             int(owner[event]),

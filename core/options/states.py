@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
-from bondrv.core.arrays import BoolArray, FloatArray
+from bondrv.core.arrays import FloatArray
 from bondrv.core.caches import content_cache
 
 REACH = 6.4  # standard deviations each way
@@ -26,6 +26,7 @@ class States:
     """Values and state prices are arrays with a row a bond and a column a state."""
 
     level: FloatArray
+    gap: float
     chance: FloatArray
     speed: FloatArray  # at which each mode dies away
     to_modes: FloatArray
@@ -61,7 +62,7 @@ def states(count: int) -> States:
     flux = np.exp(-0.25 * (level[:-1] + gap / 2) ** 2)[:, None] * slope / root
     speed, modes = np.linalg.eigh(flux.T @ flux)
     speed[0] = 0.0  # a constant stays one, whatever the rounding
-    return States(level, density / density.sum(), speed, root[:, None] * modes, modes.T / root)
+    return States(level, gap, density / density.sum(), speed, root[:, None] * modes, modes.T / root)
 
 
 def deviation(years: FloatArray, reversion: float) -> FloatArray:
@@ -77,8 +78,8 @@ def clock_steps(years: FloatArray, reversion: float) -> FloatArray:
     return np.minimum(reversion * np.diff(years, axis=0) + growth, _FORGOTTEN)
 
 
-def payoff(gain: FloatArray, kinked: BoolArray | None = None) -> FloatArray:
-    """`max(gain, 0)`, averaged over the states around its kink, in the rows that are `kinked`.
+def payoff(gain: FloatArray, smoothing: FloatArray | None = None) -> FloatArray:
+    """`max(gain, 0)`, averaged around its kink as far as each row's `smoothing` says.
 
     Without this a value would wobble as the kink moves between states, and convexity with it. The
     average is by Keys' cubic kernel, which has no variance and so adds none.
@@ -86,13 +87,12 @@ def payoff(gain: FloatArray, kinked: BoolArray | None = None) -> FloatArray:
     paid = np.maximum(gain, 0.0)
     with np.errstate(invalid="ignore"):
         span = np.abs(gain[:, 2:] - gain[:, :-2])
-        if kinked is not None:
-            span[~kinked] = 0.0
         row, inner = (np.abs(gain[:, 1:-1]) < span).nonzero()
     slope = span[row, inner] / 2
     far = 2 - np.abs(gain[row, inner + 1]) / slope
     near = np.maximum(far - 1, 0.0)
-    paid[row, inner + 1] += slope * (
+    scale = slope if smoothing is None else slope * smoothing[row]
+    paid[row, inner + 1] += scale * (
         np.square(far * far) * (far / 40 - 1 / 24) - np.square(near * near) * (near / 10 - 1 / 12)
     )
     return paid

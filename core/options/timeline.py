@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, FloatArray, IntArray, offsets_from_counts, ragged_ranges
+from bondrv.core.arrays import FloatArray, IntArray, offsets_from_counts, ragged_ranges
 from bondrv.core.curves.curve import Curve
 from bondrv.core.options.rights import Events
 
@@ -22,7 +22,6 @@ class Timeline:
     cash: FloatArray
     call: FloatArray
     put: FloatArray
-    anytime: BoolArray  # callable from this node to the next
     fixed_face: FloatArray
     fixed_accrual: FloatArray
     next_coupon: IntArray  # the node of the first coupon date after this one
@@ -44,10 +43,10 @@ def timeline_of(events: Events, rows: IntArray, steps: IntArray, curve: Curve) -
 
     start, finish = events.years[event], events.years[following]
     anytime = events.anytime[event]
-    # Steps even in the root of time are short near today, where a live call is most sensitive.
-    root = np.sqrt(start) + share * (np.sqrt(finish) - np.sqrt(start))
+    # Steps even in the cube root of time are short near today, where a live call is most sensitive.
+    root = np.cbrt(start) + share * (np.cbrt(finish) - np.cbrt(start))
     inside = anytime & (share > 0)
-    share[inside] = (root**2 - start)[inside] / (finish - start)[inside]
+    share[inside] = (root**3 - start)[inside] / (finish - start)[inside]
 
     def between(first: FloatArray, last: FloatArray) -> FloatArray:
         return first + share * (last - first)
@@ -66,7 +65,6 @@ def timeline_of(events: Events, rows: IntArray, steps: IntArray, curve: Curve) -
         np.where(on_event, events.cash[event], 0.0),
         np.where(on_event, events.call[event], np.where(inside, call_between, np.inf)),
         np.where(on_event, events.put[event], -np.inf),
-        anytime,
         np.where(on_event, events.fixed_face[event], 0.0),
         np.where(on_event, events.fixed_accrual[event], 0.0),
         np.minimum.accumulate(coupon_node[::-1])[::-1],

@@ -12,15 +12,15 @@ from bondrv.core.options.coupon_tree import CouponTree, coupon_step_faults
 from bondrv.core.options.lattice import calibrated
 from bondrv.core.options.rate_model import HULL_WHITE, RateModel
 from bondrv.core.options.rights import Events, needs_lattice
-from bondrv.core.options.states import REACH, states
+from bondrv.core.options.states import states
 from bondrv.core.options.timeline import timeline_of
 
-MAX_TOTAL_STEPS = 1_000_000  # a stated step count times the bonds that it applies to
+MAX_TOTAL_STEPS = 300_000  # a stated step count times the bonds that it applies to
 
-_STATES = 64
+_STATES = 96
 _LONGEST_STEP = 0.26  # years, where the model's steps are not exact
-_ROOT_STEP = 0.04  # in the root of time, while a call can come on any day
-_BLOCK_CELLS = 1 << 20  # nodes by bonds by states, which bounds memory
+_ROOT_STEP = 0.025  # in the cube root of time, while a call can come on any day
+_BLOCK_CELLS = 1 << 21  # nodes by bonds by states, which bounds memory
 _STEP_CELLS = 1 << 14  # bonds by states, so that a step's arrays stay in the processor's cache
 _CERTAIN = RateModel(0.0, HULL_WHITE)
 
@@ -70,7 +70,11 @@ class _FineLattice:
             zero = zeros[:, rows]
             wider = continuous_from_rate(rate_from_continuous(zero, frequency) + spread, frequency)
             weight = np.exp((zero - wider) * lattice.timeline.axis[:, rows])
-            value += share * lattice.held_value(weight, coupons, rows)
+            held = lattice.held_value(weight, coupons, rows)
+            # Extrapolating from a value above today's strike would land below it.
+            value += share * (
+                held if share > 0 else np.minimum(held, lattice.timeline.call[0, rows])
+            )
         return value
 
 
@@ -109,7 +113,7 @@ def _blocks_of_valuers(
     # With no option there is nothing for volatility to change, and one state is enough.
     for rows in _blocks(good & ~optional, nodes, 1):
         yield rows, _FineLattice(events, rows, steps, curve, _CERTAIN, 1, compounding)
-    width = max(_STATES, round(REACH / 2 * np.sqrt(model.steps or 0)))
+    width = max(_STATES, round(4 * np.sqrt(model.steps or 0)))
     anytime = _any_event(events, events.anytime)
     for chosen, size in ((~anytime, nodes), (anytime, 3 * nodes)):
         for rows in _blocks(good & optional & chosen, size, width):
@@ -123,10 +127,11 @@ def _steps_from_events(events: Events, model: RateModel) -> IntArray:
     """Steps from each event to the next; 1 at maturity, which stands for its node."""
     start = events.years
     finish = np.maximum(np.roll(start, -1), start)
-    roots = np.sqrt(finish) - np.sqrt(start)
+    roots = np.cbrt(finish) - np.cbrt(start)
     if isinstance(model.steps, int):
         life = start[events.offsets[1:] - 1][events.owner]
-        share = np.maximum((finish - start) / life, events.anytime * roots / np.sqrt(life))
+        # The finer of a continuous call's two lattices has the stated count.
+        share = np.where(events.anytime, roots / np.cbrt(life) / 2, (finish - start) / life)
         steps = model.steps * share
     else:
         even = 0.0 if model.is_normal else (finish - start) / _LONGEST_STEP

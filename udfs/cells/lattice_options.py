@@ -21,10 +21,9 @@ from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import Cells, key_of
 from bondrv.udfs.cells.numbers import listed, number, read_spreads, whole_number
 from bondrv.udfs.cells.options import Option, OptionError, Options, one_cell
-from bondrv.udfs.cells.rates import MAX_NORMAL_VOL, read_rates
+from bondrv.udfs.cells.rates import read_rates
 from bondrv.udfs.cells.times import read_times
 
-MAX_LOGNORMAL_VOL = 2.0
 _MODELS = {name: name for name in (LOGNORMAL, HULL_WHITE, BLACK_KARASINSKI, HO_LEE)}
 _MODELS["kwf"] = LOGNORMAL
 _VOL_HELP = "Volatility of the short rate: 20% of its level, or under hull_white 1% for 100 bp."
@@ -36,12 +35,12 @@ def read_vols(name: str, cells: Cells, options: Options) -> Column:
     column = read_rates(name, cells, options)
     vol = column.values
     if model.is_normal:
-        for row in (vol > MAX_NORMAL_VOL).nonzero()[0].tolist():
+        for row in (vol > model.highest_vol).nonzero()[0].tolist():
             column.faults[row] = (
                 f"{name} {vol[row]:g} would be {vol[row] * 1e4:,.0f} bp a year under {model.name}, "
                 "where the limit is 500: type 0.01 or 1% for 100 bp, or use rate_model=lognormal"
             )
-    column.reject(vol > MAX_LOGNORMAL_VOL, f"is over the limit of {MAX_LOGNORMAL_VOL:.0%}")
+    column.reject(vol > model.highest_vol, f"is over the limit of {model.highest_vol:.0%}")
     return column.reject(vol < 0, "must not be negative")
 
 
