@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import gammaln
 
-from bondrv.core.arrays import BoolArray, FloatArray
+from bondrv.core.arrays import FloatArray
 from bondrv.core.faults import Faults, InputError, Solved
 from bondrv.core.solver import solve
 
@@ -52,9 +52,10 @@ def tree_from_discounts(
     starts = dt.cumsum(axis=1) - dt
     # Nodes are spaced by the mean step so far, which keeps the variance right on uneven steps.
     half_gaps = np.reshape(vol, (-1, 1)) * np.sqrt(starts / np.maximum(np.arange(levels), 1))
-    before = np.hstack([np.ones((trees, 1)), discounts[:, :-1]])
-    forwards = (before / discounts - 1) / np.where(dt > 0, dt, np.inf)
-    faults = _unrepresentable(forwards, dt, half_gaps, starts, lognormal)
+    forwards = step_forwards(discounts, dt)
+    faults = forward_faults(forwards, dt, lognormal=lognormal)
+    if not lognormal:
+        faults.merge(_too_wide(forwards - np.arange(levels) * half_gaps, dt))
     centres = np.zeros((trees, levels))
 
     def offsets(level: int) -> FloatArray:
@@ -72,12 +73,12 @@ def tree_from_discounts(
         state_prices[:, 1:] = half
         state_prices[:, :-1] += half
         live = ((dt[:, level] > 0) & faults.good(trees)).nonzero()[0]
-        solved = _centres(
+        solved = fitted_centres(
             state_prices[live],
             offsets(level)[live],
             dt[live, level],
             forwards[live, level],
-            lognormal,
+            lognormal=lognormal,
         )
         centres[live, level] = solved.value
         faults.merge(solved.faults, live)
@@ -85,41 +86,46 @@ def tree_from_discounts(
     return RateTree(dt, rates, faults)
 
 
-def _unrepresentable(
-    forwards: FloatArray, dt: FloatArray, half_gaps: FloatArray, starts: FloatArray, lognormal: bool
-) -> Faults:
+def step_forwards(discounts: FloatArray, dt: FloatArray) -> FloatArray:
+    """The simple forward rate over each step; zero over padding."""
+    before = np.hstack([np.ones((len(discounts), 1)), discounts[:, :-1]])
+    return (before / discounts - 1) / np.where(dt > 0, dt, np.inf)
+
+
+def forward_faults(forwards: FloatArray, dt: FloatArray, *, lognormal: bool) -> Faults:
+    """The rows whose forwards a model cannot earn."""
     faults = Faults()
-    lost = ~np.isfinite(forwards.sum(axis=1))
-    faults.add(lost, "curve has no discount factor for some step")
-    level = np.arange(dt.shape[1])
-    bad: BoolArray
-    if lognormal:
-        bad = (forwards <= 0) & (dt > 0) & (level > 0)
-        faults.add(
-            bad.sum(axis=1) > 0,
-            lambda row: (
-                f"curve has a forward rate of {forwards[row][bad[row]][0]:.3%} at "
-                f"{starts[row][bad[row]][0]:.3g} years, and a lognormal model needs positive "
-                "forwards: use a normal model, such as rate_model=hull_white in BOND_OAS"
-            ),
-        )
-    else:
-        bad = 1 + (forwards - level * half_gaps) * dt < _LEAST_GROWTH
-        faults.add(
-            bad.sum(axis=1) > 0,
-            lambda row: (
-                f"vol is too high: by {starts[row][bad[row]][0]:.3g} years the tree's lowest "
-                "rate would lose all the principal in one step; lower vol or shorten the tree"
-            ),
-        )
+    faults.add(~np.isfinite(forwards.sum(axis=1)), "curve has no discount factor for some step")
+    bad = lognormal & (forwards <= 0) & (dt > 0) & (np.arange(dt.shape[1]) > 0)
+    faults.add(
+        bad.sum(axis=1) > 0,
+        lambda row: (
+            f"curve has a forward rate of {forwards[row][bad[row]][0]:.3%} at "
+            f"{dt[row, : bad[row].argmax()].sum():.3g} years, and a lognormal model needs positive "
+            "forwards: use rate_model=ho_lee or hull_white, with a vol such as 1%"
+        ),
+    )
     return faults
 
 
-def _centres(
+def _too_wide(lowest_rates: FloatArray, dt: FloatArray) -> Faults:
+    faults, bad = Faults(), 1 + lowest_rates * dt < _LEAST_GROWTH
+    faults.add(
+        bad.sum(axis=1) > 0,
+        lambda row: (
+            f"vol is too high: by {dt[row, : bad[row].argmax()].sum():.3g} years the tree's lowest "
+            "rate would lose all the principal in one step; lower vol or shorten the tree"
+        ),
+    )
+    return faults
+
+
+def fitted_centres(
     state_prices: FloatArray,
     offsets: FloatArray,
     dt: FloatArray,
     forward: FloatArray,
+    *,
     lognormal: bool,
 ) -> Solved:
     """The middle rate of one level (its logarithm, if lognormal) that earns the forward."""
@@ -135,7 +141,7 @@ def _centres(
         slope = weighted * discount * (rate if lognormal else 1.0)
         return (weighted * rate).sum(axis=1) - target, slope.sum(axis=1)
 
-    failure = "no tree reprices curve at this vol; lower vol"
+    failure = "the model cannot reprice curve at this vol; lower vol"
     if lognormal:
         return solve(residual, np.log(forward), *_LOG_RATE_BOUNDS, failure=failure, rising=True)
     reach = offsets[:, -1] + 1e-6

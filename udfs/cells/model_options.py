@@ -1,6 +1,8 @@
 """Options that the simulations and the structural models share."""
 
+from bondrv.core.options.rate_model import RateModel
 from bondrv.udfs.cells.grid import key_of, text_of
+from bondrv.udfs.cells.lattice_options import RATE_MODEL
 from bondrv.udfs.cells.numbers import number, whole_number
 from bondrv.udfs.cells.options import Option, OptionError, Options, one_cell
 
@@ -35,3 +37,14 @@ def read_output(options: Options, *words: str) -> str:
     if word not in words:
         raise OptionError(f'output "{word}" must be one of {", ".join(words)}')
     return word
+
+
+def read_is_lognormal(options: Options) -> bool:
+    """Which of its two models a binomial tree follows."""
+    model = RateModel(0.0, options[RATE_MODEL])
+    if model.reverts:
+        raise OptionError(
+            f"rate_model {model.name} reverts to a mean, which a binomial tree does not: use "
+            "lognormal or ho_lee"
+        )
+    return not model.is_normal
