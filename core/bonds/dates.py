@@ -28,7 +28,9 @@ def month_length(month: IntArray) -> IntArray:
 
 def date_in_month(month: IntArray, day: IntArray | int) -> DateArray:
     """That day of the running month, or its last day if the month is shorter."""
-    return (_MONTH_EVE.take(month, mode="clip") + np.minimum(day, month_length(month))).view(_DAYS)
+    days = np.minimum(day, month_length(month))
+    days += _MONTH_EVE.take(month, mode="clip")
+    return days.view(_DAYS)
 
 
 def is_month_end(dates: DateArray) -> BoolArray:

@@ -15,7 +15,7 @@ from bondrv.core.arrays import (
     some,
 )
 from bondrv.core.bonds.calendars import add_business_days
-from bondrv.core.bonds.dates import days_between
+from bondrv.core.bonds.dates import date_in_month, days_between
 from bondrv.core.bonds.daycount import DayCount
 from bondrv.core.bonds.periods import Periods, remaining_periods
 from bondrv.core.bonds.schedules import row_date_keys
@@ -159,12 +159,17 @@ class CashFlows:
     @lazy
     def number(self) -> IntArray:
         """0 for a bond's first flow, 1 for its second."""
-        return np.arange(self.offsets[-1]) - self.each(self.first)
+        number = np.arange(self.offsets[-1])
+        number -= self.each(self.first)
+        return number
 
     @lazy
     def date(self) -> DateArray:
-        index = self.each(self.schedule.first_index) + self.number
-        dates = self.schedule.grid.take(self.owner).date(index)
+        grid = self.schedule.grid
+        months = self.each(grid.step)
+        months *= self.number
+        months += self.each(grid.month + self.schedule.first_index * grid.step)
+        dates = date_in_month(months, self.each(grid.day))
         dates[self.last] = self.end
         return dates
 

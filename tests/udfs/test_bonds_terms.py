@@ -171,3 +171,11 @@ def test_terms_that_contradict_each_other(terms, message):
     result = BOND_ACCRUED(*BOND, terms)
     assert result.startswith("#N/A ")
     assert message in result
+
+
+@pytest.mark.parametrize(
+    ("terms", "day"), [("", 31), ("end_of_month=FALSE", 30), ("day_count=30/360 NON-EOM", 30)]
+)
+def test_month_end_rule(terms, day):
+    table = columns(BOND_CASHFLOWS("2026-07-01", "2027-06-30", 0.06, terms))
+    assert table["date"][0] == datetime(2026, 12, day)

@@ -86,7 +86,8 @@ def read_bond_table(
         no_coupon |= (kind == Kind.BILL) | (kind == Kind.STRIP)
     no_coupon &= coupon.blank
     coupon.values[no_coupon], coupon.blank[no_coupon] = 0, False
-    if MARKET in options and options[MARKET].height == 1 and "market" not in sheet:
+    one_market = MARKET in options and options[MARKET].height == 1 and "market" not in sheet
+    if one_market and "id" in sheet:
         faults.merge(foreign_faults(ids, options[MARKET].values[0]))
     no_terms = maturity.blank & coupon.blank
     for row in no_terms.nonzero()[0].tolist():

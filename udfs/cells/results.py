@@ -1,5 +1,6 @@
 """What a worksheet function returns, and how it becomes cells."""
 
+import gc
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray
+from bondrv.core.arrays import BoolArray, every
 from bondrv.core.faults import Faults
 from bondrv.udfs.cells.choices import nearest
 from bondrv.udfs.cells.grid import key_of, shown
@@ -69,21 +70,21 @@ def to_cells(result: Figures | Table | Block, options: Options) -> Any:
 
 
 def _figure_cells(figures: Figures, options: Options) -> Any:
-    cells = _column_cells(figures.values)
-    if figures.faults or "" in cells:
+    values = figures.values
+    finite = np.isfinite(values) if values.dtype.kind in "fM" else np.ones(len(values), bool)
+    complete = not figures.faults and every(finite)
+    if complete and len(values) == 1:
+        return _cell(values[0])
+    cells = np.empty(len(values), object)
+    _fill(cells, values)
+    if not complete:
         prefix = figure_prefix(options)
-        if figures.values.dtype.kind in "fM":
-            lost = failure_text(prefix, "the result is not a finite number: check the inputs")
-            cells = [lost if cell == "" else cell for cell in cells]
+        cells[~finite] = failure_text(prefix, "the result is not a finite number: check the inputs")
         for row, message in figures.faults.items():
             cells[row] = failure_text(prefix, message)
-        for row in () if figures.blank is None else figures.blank.nonzero()[0].tolist():
-            cells[row] = ""
-    if len(cells) == 1:
-        return cells[0]
-    if figures.width == 1:
-        return [[cell] for cell in cells]
-    return [cells[at : at + figures.width] for at in range(0, len(cells), figures.width)]
+        if figures.blank is not None:
+            cells[figures.blank] = ""
+    return cells[0] if len(cells) == 1 else _as_lists(cells.reshape(-1, figures.width))
 
 
 def _table_cells(table: Table, options: Options) -> list[list[Any]]:
@@ -98,26 +99,44 @@ def _table_cells(table: Table, options: Options) -> list[list[Any]]:
                     f"columns: there is no column {shown(name)}; did you mean {near}?"
                 )
         names = [by_key[key_of(name)] for name in wanted]
-    columns = [_column_cells(available[name]) for name in names]
-    rows = list(map(list, zip(*columns, strict=True)))
+    rows = _rows_of([available[name] for name in names])
     if options[HEADER]:
         rows.insert(0, [_clipped(name) for name in names])
     return rows or [[""] * len(names)]
 
 
-def _column_cells(values: Any) -> list[Any]:
+def _rows_of(columns: Sequence[Any]) -> list[list[Any]]:
+    if len(set(map(len, columns))) != 1:
+        raise ValueError("a table's columns differ in length")
+    grid = np.empty((len(columns[0]), len(columns)), object)
+    for place, values in enumerate(columns):
+        _fill(grid[:, place], values)
+    return _as_lists(grid)
+
+
+def _as_lists(grid: Any) -> list[list[Any]]:
+    # Making many lists sets off the collector again and again, to find nothing.
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        return grid.tolist()
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _fill(cells: Any, values: Any) -> None:
+    """Write a column of results into an array of objects."""
     kind = values.dtype.kind if isinstance(values, np.ndarray) else "O"
     if kind in "iub":
-        return values.tolist()
-    if kind in "fM":
-        cells = (values.astype("M8[s]") if kind == "M" else values + 0.0).tolist()
-        for row in (~np.isfinite(values)).nonzero()[0].tolist():
-            cells[row] = ""
-        return cells
-    cells = values.tolist() if isinstance(values, np.ndarray) else list(values)
-    if set(map(type, cells)) == {str} and max(map(len, cells)) <= MAX_TEXT:
-        return cells
-    return list(map(_cell, cells))
+        cells[:] = values
+    elif kind in "fM":
+        cells[:] = values.astype("M8[s]") if kind == "M" else values + 0.0  # no negative zero
+        cells[~np.isfinite(values)] = ""
+    else:
+        items = values.tolist() if isinstance(values, np.ndarray) else values
+        plain = set(map(type, items)) == {str} and max(map(len, items)) <= MAX_TEXT
+        cells[:] = values if plain else list(map(_cell, items))
 
 
 def _cell(value: Any) -> Any:
@@ -127,7 +146,9 @@ def _cell(value: Any) -> Any:
         return _clipped(value)
     if isinstance(value, date):
         return datetime(value.year, value.month, value.day)
-    return "" if value is None or (isinstance(value, float) and not isfinite(value)) else value
+    if isinstance(value, float):
+        return value + 0.0 if isfinite(value) else ""
+    return "" if value is None else value
 
 
 def _clipped(text: str) -> str:

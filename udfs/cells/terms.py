@@ -46,6 +46,8 @@ _DAY_COUNTS = {
     }.items()
     for spelling in spellings.split()
 }
+# Bloomberg's "30/360 NON-EOM" also says end_of_month=FALSE, which its code carries as an offset.
+_NOT_MONTH_END, _OFF_MONTH_END = "noneom", 100
 _KINDS = [
     (Kind.LINKER, r"\btips\b|index.?linked|inflation|\blinkers?\b|\bi/l\b|\bilb\b"),
     (Kind.FIXED_TO_FLOAT, r"fix(ed)?.{0,4}float|^variable$"),
@@ -65,8 +67,16 @@ def parse_frequency(cell: Any) -> int:
     return frequency
 
 
+def _letters(cell: Any) -> str:
+    return re.sub(r"[\W_]", "", key_of(cell)).replace("actual", "act")
+
+
+def _parse_day_count_term(cell: Any) -> int:
+    return parse_day_count(cell) + _OFF_MONTH_END * _letters(cell).endswith(_NOT_MONTH_END)
+
+
 def parse_day_count(cell: Any) -> DayCount:
-    day_count = _DAY_COUNTS.get(re.sub(r"[\W_]", "", key_of(cell)).replace("actual", "act"))
+    day_count = _DAY_COUNTS.get(_letters(cell).removesuffix(_NOT_MONTH_END))
     if day_count is None:
         raise UnreadableError("is not one of 30/360, 30E/360, ACT/ACT (ICMA), ACT/360, ACT/365")
     return day_count
@@ -123,7 +133,7 @@ TERM_READERS: dict[str, Reader[Any]] = {}
 MARKET = _term("market", _words(_MARKET_CODES), f"A preset: {', '.join(MARKET_NAMES)}.")
 FREQUENCY = _term("frequency", _codes(parse_frequency), "Coupons a year: 1, 2, 4 or 12.")
 DAY_COUNT = _term(
-    "day_count", _codes(parse_day_count), "30/360, 30E/360, ACT/ACT, ACT/360 or ACT/365."
+    "day_count", _codes(_parse_day_count_term), "30/360, 30E/360, ACT/ACT, ACT/360 or ACT/365."
 )
 SETTLE_DAYS = _term("settle_days", whole_numbers(0, 30), "Business days from trade to settlement.")
 CALLS = _term(
@@ -212,6 +222,10 @@ def bonds_from_terms(settle: Any, maturity: Any, coupon: Any, terms: dict[str, A
     terms = dict(terms)
     if "final_period" in terms:
         terms["final_simple"] = terms.pop("final_period")
+    if "day_count" in terms and (off := terms["day_count"] >= _OFF_MONTH_END).any():
+        terms["day_count"] = terms["day_count"] - _OFF_MONTH_END * off
+        stated = terms.get("end_of_month", UNSTATED)
+        terms["end_of_month"] = np.where(off & (stated == UNSTATED), 0, stated)
     if "type" in terms:
         terms["kind"] = terms.pop("type")
     if "margin" in terms:
