@@ -117,11 +117,8 @@ def CDS_CURVE(
     if faults:
         raise InputError(f"{faults[min(faults)]} (entry {quoted[min(faults)] + 1})")
     curve_date_faults(curve, trade).raise_first()
-    dates, order, counts = np.unique(dates, return_index=True, return_counts=True)
-    if counts.max() > 1:
-        raise InputError(f"tenors has two quotes to {dates[counts.argmax()]}: leave one out")
-    recovery = one_recovery(options)
-    credit = credit_curve_from_spreads(trade_date, dates, quotes[order], recovery, curve)
+    order, recovery = dates.argsort(), one_recovery(options)
+    credit = credit_curve_from_spreads(trade_date, dates[order], quotes[order], recovery, curve)
     return credit_block(credit, quotes[order])
 
 

@@ -72,7 +72,7 @@ def _spread(
     measure: str, bond: tuple[Column, ...], curve: Curve | None, options: Options
 ) -> Figures:
     settle, maturity, coupon, price = bond
-    batch = read_bonds(settle, maturity, coupon, options, price=price, **per_bond_columns(options))
+    batch = read_bonds(settle, maturity, coupon, options, per_bond_columns(options), price=price)
     market = market_data(options, batch.values, curve)
     if measure == "g_spread":
         market = replace(market, curve=None, govt_curve=curve)
@@ -216,7 +216,7 @@ def BOND_CONVERT(
     """
     quotes = _read_quotes(quote, source, options)
     others = per_bond_columns(options)
-    batch = read_bonds(settle, maturity, coupon, options, quote=quotes, target=target, **others)
+    batch = read_bonds(settle, maturity, coupon, options, others, quote=quotes, target=target)
     market = market_data(options, batch.values)
     clean = clean_at_quote(source, batch.bonds, batch.values["quote"], market)
     batch.values["clean"] = clean.value

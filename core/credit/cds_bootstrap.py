@@ -12,6 +12,9 @@ from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import InputError
 from bondrv.core.solver import solve, with_slope
 
+# Dates this far apart leave each contract's earlier coupon periods the same as the longest one's.
+LEAST_GAP = np.timedelta64(7, "D")
+
 _LOWEST = -0.5  # a hazard is solved below zero too, so that the cause of a failure can be told
 
 
@@ -121,6 +124,8 @@ def credit_curve_from_spreads(
     trade: np.datetime64, dates: DateArray, spreads: FloatArray, recovery: float, curve: Curve
 ) -> CreditCurve:
     """The curve on which the contract to each of the ascending dates has its par spread."""
+    if len(close := dates[:-1][np.diff(dates) < LEAST_GAP]):
+        raise InputError(f"tenors has two quotes to {close[0]}, or within a week: leave one out")
     credit = CreditCurve(trade, dates, np.zeros(len(dates)), recovery)
     hazards = Bootstrap(credit, curve, 1).hazards(spreads[None, :])[0]
     for date, spread, hazard in zip(dates, spreads, hazards, strict=True):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bondrv.core.arrays import BP, FloatArray, some
+from bondrv.core.arrays import BP, FloatArray, IntArray, some
 from bondrv.core.bonds.flows import CashFlows
 from bondrv.core.bonds.terms import Bonds, Workout
 from bondrv.core.bonds.workouts import Priced, lowest_dirty_price, priced_at_clean
@@ -15,6 +15,7 @@ from bondrv.core.spreads.measures import MEASURES, Pricing, Unit
 from bondrv.core.spreads.valuation import MarketData, Valuation, with_index_rates
 
 _WITHOUT_YIELD = ("price", "dirty_price", "accrued")
+_FLOWS_AT_ONCE = 60_000  # on a curve; more would outgrow the processor's cache, and then memory
 
 
 def needs_of(name: str, bonds: Bonds) -> tuple[str, ...]:
@@ -26,18 +27,48 @@ def needs_of(name: str, bonds: Bonds) -> tuple[str, ...]:
 
 def priced_in_market(bonds: Bonds, clean: FloatArray, market: MarketData) -> Priced:
     """`priced_at_clean`, where a floater with no `index_rate` takes the curve's."""
-    return priced_at_clean(with_index_rates(bonds, market.curve), clean)
+    bonds, faults = with_index_rates(bonds, market.curve)
+    priced = priced_at_clean(bonds, clean)
+    if not faults:
+        return priced
+    faults.merge(priced.faults)
+    return replace(priced, yld=np.where(faults.good(len(bonds)), priced.yld, np.nan), faults=faults)
+
+
+def _slices(flows: CashFlows) -> list[IntArray]:
+    """The rows in runs of about `_FLOWS_AT_ONCE` flows."""
+    run = flows.first // _FLOWS_AT_ONCE
+    return np.split(np.arange(len(flows)), np.diff(run).nonzero()[0] + 1)
+
+
+def _joined(parts: list[Solved], slices: list[IntArray]) -> Solved:
+    faults = Faults()
+    for part, rows in zip(parts, slices, strict=True):
+        faults.merge(part.faults, rows)
+    return Solved(np.concatenate([part.value for part in parts]), faults)
+
+
+def measures_of(names: Iterable[str], priced: Priced, market: MarketData) -> dict[str, Solved]:
+    """Each measure to the workouts of `priced`. Missing market data raises `InputError`."""
+    names, flows = list(names), priced.flows
+    for name in names:
+        market.require(name, needs_of(name, flows.bonds))
+    if not len(flows):
+        return dict.fromkeys(names, Solved(np.empty(0)))
+    sliced = [name for name in names if "curve" in MEASURES[name].needs]
+    if not sliced or flows.offsets[-1] <= _FLOWS_AT_ONCE:
+        return _measures_of(names, priced, market)
+    slices = _slices(flows)
+    parts = [_measures_of(sliced, priced.take(rows), market.take(rows)) for rows in slices]
+    found = _measures_of([name for name in names if name not in sliced], priced, market)
+    found |= {name: _joined([part[name] for part in parts], slices) for name in sliced}
+    return {name: found[name] for name in names}
 
 
 @np.errstate(all="ignore")
-def measures_of(names: Iterable[str], priced: Priced, market: MarketData) -> dict[str, Solved]:
-    """Each measure to the workouts of `priced`. Missing market data raises `InputError`."""
+def _measures_of(names: list[str], priced: Priced, market: MarketData) -> dict[str, Solved]:
     pricing, found = Pricing(priced, Valuation(priced.flows, market)), {}
     for name in names:
-        market.require(name, needs_of(name, priced.flows.bonds))
-        if not len(priced.flows):
-            found[name] = Solved(np.empty(0))
-            continue
         causes = Faults() if name in _WITHOUT_YIELD else priced.faults
         found[name] = _checked(name, pricing.valuation, pricing[name], causes)
     return found
@@ -47,19 +78,27 @@ def measure_of(name: str, priced: Priced, market: MarketData) -> Solved:
     return measures_of([name], priced, market)[name]
 
 
-@np.errstate(all="ignore")
 def dirty_price_at(name: str, flows: CashFlows, quotes: FloatArray, market: MarketData) -> Solved:
     """The dirty price at which the given flows, to their own workouts, have the measure."""
-    measure = MEASURES[name]
-    assert measure.to_price is not None
     market.require(name, needs_of(name, flows.bonds))
     if not len(flows):
         return Solved(np.empty(0))
-    valuation = Valuation(flows, market)
+    if "curve" not in MEASURES[name].needs or flows.offsets[-1] <= _FLOWS_AT_ONCE:
+        return _dirty_price_at(name, Valuation(flows, market), quotes)
+    whole, slices = Valuation(flows, market), _slices(flows)
+    return _joined(
+        [_dirty_price_at(name, whole.take(rows), quotes[rows]) for rows in slices], slices
+    )
+
+
+@np.errstate(all="ignore")
+def _dirty_price_at(name: str, valuation: Valuation, quotes: FloatArray) -> Solved:
+    measure = MEASURES[name]
+    assert measure.to_price is not None
     dirty = measure.to_price(valuation, quotes)
     faults, scale = Faults(dirty.faults), BP if measure.unit is Unit.SPREAD else 1
     faults.add(
-        (dirty.value <= np.maximum(flows.accrued, 0)) & (name != "yield"),
+        dirty.value <= np.maximum(valuation.flows.accrued, 0),
         lambda i: f"{name} {quotes[i] / scale:g} leaves no price above 0",
     )
     return _checked(name, valuation, Solved(dirty.value, faults), Faults())
@@ -69,14 +108,15 @@ def clean_price_at(name: str, bonds: Bonds, quotes: FloatArray, market: MarketDa
     """The clean price at each quote: under `worst`, the lowest over the bond's workouts."""
     if name == "price":
         return Solved(quotes)
-    bonds = with_index_rates(bonds, market.curve)
+    bonds, faults = with_index_rates(bonds, market.curve)
     if name == "oas":  # the lattice weighs every exercise date itself
         rule = np.where(needs_lattice(bonds), Workout.MATURITY, bonds.workout)
         bonds = replace(bonds, workout=rule)
     flows, dirty = lowest_dirty_price(
         bonds, lambda flows, bond: dirty_price_at(name, flows, quotes[bond], market.take(bond))
     )
-    return Solved(dirty.value - flows.accrued, dirty.faults)
+    faults.merge(dirty.faults)
+    return Solved(np.where(faults.good(len(bonds)), dirty.value - flows.accrued, np.nan), faults)
 
 
 def _checked(name: str, valuation: Valuation, solved: Solved, causes: Faults) -> Solved:

@@ -8,6 +8,7 @@ from scipy.optimize import least_squares
 from bondrv.core.arrays import BP, DateArray, FloatArray
 from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.workouts import Priced
+from bondrv.core.credit.cds_bootstrap import LEAST_GAP
 from bondrv.core.credit.survival import MAX_HAZARD, CreditCurve
 from bondrv.core.faults import InputError
 from bondrv.core.spreads.risky import RiskyBonds
@@ -27,6 +28,7 @@ class HazardFit:
 def node_dates(settle: np.datetime64, workouts: DateArray) -> DateArray:
     """Every workout date if they are few; otherwise the last in each bucket of maturities."""
     dates = np.unique(workouts)
+    dates = dates[np.append(np.diff(dates) >= LEAST_GAP, True)]
     if len(dates) <= MOST_EXACT_DATES:
         return dates
     bucket = _BUCKET_DAYS.searchsorted(days_between(settle, dates))

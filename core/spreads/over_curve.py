@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bondrv.core.arrays import BP, FloatArray, every, running_sum, some
+from bondrv.core.arrays import BP, FloatArray, running_sum, some
 from bondrv.core.bonds.daycount import year_fraction
 from bondrv.core.bonds.flows import cash_flows
 from bondrv.core.bonds.schedules import row_date_keys
@@ -49,7 +49,7 @@ class Discounting:
             self.lowest,
             _WIDEST,
             failure=lambda i: f"no spread gives price {priced.clean[i]:.6g}; prices are per 100",
-            tolerance=1e-7 if every(np.abs(guess) < 0.5) else 1e-10,
+            tolerance=1e-7,
         )
 
 

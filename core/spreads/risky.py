@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bondrv.core.arrays import BP, FloatArray, running_sum, some
+from bondrv.core.arrays import BP, FloatArray, running_sum
 from bondrv.core.credit.cds import Contracts
 from bondrv.core.credit.cds_bootstrap import Bootstrap
 from bondrv.core.credit.survival import MAX_HAZARD, CreditCurve, Hazards, Steps
@@ -211,8 +211,7 @@ def dirty_price_from_credit_basis(valuation: Valuation, shift: FloatArray) -> So
 
 def credit_basis(valuation: Valuation, dirty: FloatArray, cds_basis: Solved) -> Solved:
     """The shift of the CDS quotes at which the risky price is `dirty`. `cds_basis` is near it."""
-    price, quotes = _on_shifted_quotes(valuation)
-    faults = Faults()
+    faults, shift = Faults(), np.full(len(dirty), np.nan)
     faults.add(
         dirty > valuation.present_value + 1e-10,
         lambda i: (
@@ -221,6 +220,17 @@ def credit_basis(valuation: Valuation, dirty: FloatArray, cds_basis: Solved) -> 
         ),
     )
     faults.merge(cds_basis.faults)
+    rows = faults.good(len(dirty)).nonzero()[0]
+    if len(rows):
+        solvable = valuation.take(rows) if faults else valuation
+        solved = _shift_to_reach(solvable, dirty[rows], -cds_basis.value[rows])
+        shift[rows] = solved.value
+        faults.merge(solved.faults, rows)
+    return Solved(shift, faults)
+
+
+def _shift_to_reach(valuation: Valuation, dirty: FloatArray, guess: FloatArray) -> Solved:
+    price, quotes = _on_shifted_quotes(valuation)
 
     def residual(shift: FloatArray) -> tuple[FloatArray, FloatArray]:
         found = price(shift)[0]
@@ -228,15 +238,8 @@ def credit_basis(valuation: Valuation, dirty: FloatArray, cds_basis: Solved) -> 
         # Past the lowest price that a shift can give there is no root to look for.
         return np.where((slope < 0) | (found < dirty), found - dirty, np.nan), slope
 
-    solved = solve(
-        residual,
-        -cds_basis.value,
-        -quotes.max() - 0.01,
-        _WIDEST_SHIFT,
-        failure="no shift of credit_curve's quotes gives a price this low: lower recovery",
-        tolerance=1e-8,
-    )
-    faults.merge(solved.faults)
-    if some(~np.isnan(solved.value)):
-        faults.merge(_shift_faults(valuation, solved.value, price(solved.value)[1]))
-    return Solved(solved.value, faults)
+    failure = "no shift of credit_curve's quotes gives a price this low: lower recovery"
+    low = -quotes.max() - 0.01
+    solved = solve(residual, guess, low, _WIDEST_SHIFT, failure=failure, tolerance=1e-8)
+    solved.faults.merge(_shift_faults(valuation, solved.value, price(solved.value)[1]))
+    return solved

@@ -12,7 +12,7 @@ from bondrv.core.bonds.flows import CashFlows
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.credit.survival import DEFAULT_RECOVERY, CreditCurve, log_discount
 from bondrv.core.curves.curve import Curve
-from bondrv.core.faults import InputError
+from bondrv.core.faults import Faults, InputError
 from bondrv.core.options.rate_model import RateModel
 
 _SOURCES = {
@@ -61,15 +61,16 @@ def interest_years(bonds: Bonds, start: DateArray, end: DateArray, level: FloatA
     return np.where(by_day[0], days / 360, np.where(by_day[1], days / 365, level))
 
 
-def with_index_rates(bonds: Bonds, curve: Curve | None) -> Bonds:
+def with_index_rates(bonds: Bonds, curve: Curve | None) -> tuple[Bonds, Faults]:
     """Give a floater with no `index_rate` the curve's forward over one period from settlement."""
     unset = bonds.is_floater & np.isnan(bonds.index_rate)
     if curve is None or not some(unset):
-        return bonds
+        return bonds, Faults()
     end = add_months(bonds.settle, 12 // bonds.frequency, bonds.end_of_month)
     growth = np.expm1(log_discount(curve, bonds.settle) - log_discount(curve, end))
     forward = growth / interest_years(bonds, bonds.settle, end, 1 / bonds.frequency)
-    return replace(bonds, index_rate=np.where(unset, forward, bonds.index_rate))
+    faults = curve.settle_faults(np.where(unset, bonds.settle, curve.settle))
+    return replace(bonds, index_rate=np.where(unset, forward, bonds.index_rate)), faults
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,7 @@ class Valuation:
         accrual = flows.accrual.copy()
         level = flows.periods[flows.first] / bonds.frequency
         accrual[flows.first] = interest_years(bonds, bonds.settle, flows.date[flows.first], level)
-        return accrual
+        return np.maximum(accrual, 0)  # 30/360 can use up a period a day before its coupon
 
     @cached_property
     def forward_interest(self) -> FloatArray:

@@ -122,9 +122,9 @@ def refuse_unused_market(
             options.refuse([option], f"is not used here: it goes with a measure such as {users[0]}")
 
 
-def per_bond_columns(options: Options) -> dict[str, Column]:
+def per_bond_columns(options: Options) -> list[Column]:
     """The options that may hold one value a bond, for `read_bonds` to line up."""
-    return {option.name: options[option] for option in _PER_BOND if option in options}
+    return [options[option] for option in _PER_BOND if option in options]
 
 
 def market_data(
