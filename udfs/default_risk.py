@@ -55,7 +55,7 @@ def _values(exposures: Exposures, curve: Curve, cva: FloatArray, faults: Faults)
     flows, riskless = exposures.flows, exposures.riskless
     faults.merge(exposures.faults)
     cva = np.where(np.isnan(riskless), np.nan, cva)
-    dirty = riskless - cva
+    dirty = np.maximum(riskless - cva, 0)
     faults.add(dirty < 1e-9, "the bond is worth nothing, so it has no yield")
     yld = yield_from_dirty_price(flows, np.where(dirty < 1e-9, np.nan, dirty))
     margin = discount_margin(exposures, dirty)
