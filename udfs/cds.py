@@ -100,15 +100,15 @@ def CDS_CURVE(
         tenors: Standard tenors such as "5Y" or 5, or maturity dates, in any order.
         spreads: The par spread of each tenor, in bp. A blank one is left out.
     """
-    if len(tenors) < len(spreads) or len(tenors) > max(spreads.height, len(spreads)):
-        raise InputError(
-            f"tenors has {len(tenors)} values but spreads has {len(spreads)}: give one spread each"
-        )
     for column in (tenors, spreads):
         if column.faults:
             raise InputError(
                 f"{column.faults[min(column.faults)]} (entry {min(column.faults) + 1})"
             )
+    if len(tenors) < len(spreads) or len(tenors) > max(spreads.height, len(spreads)):
+        raise InputError(
+            f"tenors has {len(tenors)} values but spreads has {len(spreads)}: give one spread each"
+        )
     quoted = (~spreads.blank).nonzero()[0]
     if len(quoted) > MAX_QUOTES:
         raise InputError(f"spreads has {len(quoted):,} quotes; the limit is {MAX_QUOTES}")

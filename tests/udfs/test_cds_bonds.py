@@ -146,8 +146,8 @@ def test_ford_bonds_against_fords_cds(ford):
     settle, bonds, curve, credit = ford
     found = pd.DataFrame(records(CDS_BASIS(settle, bonds, curve, credit, "US_CORP")))
     assert len(found) == len(bonds) == 95
-    fixed = ((bonds.cpn_type == "FIXED") & (bonds.dcc == "30/360")).to_numpy()
-    assert (found.status[fixed] == "").all() and fixed.sum() == 93
+    fixed = (bonds.cpn_type == "FIXED").to_numpy()
+    assert (found.status[fixed] == "").all() and fixed.sum() == 94
     assert "no margin" in found.status[bonds.cpn_type == "FLOATING"].item()
     found, bonds = found[fixed].infer_objects(), bonds[fixed]
 
