@@ -17,7 +17,6 @@ from bondrv.core.options.states import States, clock_steps, deviation, payoff
 from bondrv.core.options.timeline import Timeline
 from bondrv.core.solver import solve
 
-_RESOLVED = 2.0  # the clock time, in squared gaps between states, over which a kink smooths out
 _MAX_TILT = 2.5  # deviations by which discounting may pull state prices towards the grid's edge
 
 
@@ -137,7 +136,7 @@ def _smoothing(strikes: FloatArray, clock: FloatArray, states: States) -> FloatA
     exercised = np.where(np.isfinite(strikes), elapsed, np.inf)
     following = np.minimum.accumulate(exercised[::-1])[::-1]
     wait = np.vstack([following[1:], exercised[-1] + np.inf]) - elapsed
-    return np.minimum(wait / (_RESOLVED * states.gap**2), 1.0) ** 2
+    return np.minimum(wait / states.gap**2, 1.0) ** 2
 
 
 def _lognormal_discounts(prices: FloatArray, rates: FloatArray, growth: FloatArray) -> FloatArray:

@@ -94,7 +94,7 @@ def _spread_to_reach(
 
     residual = by_secants(excess, -life / (1.2 + life / 12))
     guess = np.full(len(among), 0.005)
-    return solve(residual, guess, LOWEST_OAS, HIGHEST_OAS, failure="", tolerance=1e-9).value
+    return solve(residual, guess, LOWEST_OAS, HIGHEST_OAS, failure="", tolerance=1e-7).value
 
 
 def by_secants(
@@ -109,7 +109,10 @@ def by_secants(
         if len(rows):
             found = function(x[rows], rows)
             secant = (found - value[rows]) / (x[rows] - last[rows])
-            slope[rows] = np.where(np.isnan(last[rows]), slope[rows], secant)
+            secant = np.where(np.isnan(last[rows]), slope[rows], secant)
+            # A slope from far away must not pass for convergence: force one more, short, step.
+            steepest = np.where(np.abs(x[rows] - last[rows]) < 1e-3, np.inf, np.abs(found) / 1e-6)
+            slope[rows] = np.clip(secant, -steepest, steepest)
             last[rows], value[rows] = x[rows], found
         return value, slope
 

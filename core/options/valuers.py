@@ -18,6 +18,7 @@ from bondrv.core.options.timeline import timeline_of
 MAX_TOTAL_STEPS = 300_000  # a stated step count times the bonds that it applies to
 
 _STATES = 96
+_ANYTIME_STATES = 160  # short steps need close states, or convexity ripples
 _LONGEST_STEP = 0.26  # years, where the model's steps are not exact
 _ROOT_STEP = 0.025  # in the cube root of time, while a call can come on any day
 _BLOCK_CELLS = 1 << 21  # nodes by bonds by states, which bounds memory
@@ -113,14 +114,12 @@ def _blocks_of_valuers(
     # With no option there is nothing for volatility to change, and one state is enough.
     for rows in _blocks(good & ~optional, nodes, 1):
         yield rows, _FineLattice(events, rows, steps, curve, _CERTAIN, 1, compounding)
-    width = max(_STATES, round(4 * np.sqrt(model.steps or 0)))
     anytime = _any_event(events, events.anytime)
-    for chosen, size in ((~anytime, nodes), (anytime, 3 * nodes)):
+    for chosen, size, fewest in ((~anytime, nodes, _STATES), (anytime, 3 * nodes, _ANYTIME_STATES)):
+        width = max(fewest, round(4 * np.sqrt(model.steps or 0)))
         for rows in _blocks(good & optional & chosen, size, width):
-            yield (
-                rows,
-                _FineLattice(events, rows, steps, curve, model.take(rows), width, compounding),
-            )
+            own = model.take(rows)
+            yield rows, _FineLattice(events, rows, steps, curve, own, width, compounding)
 
 
 def _steps_from_events(events: Events, model: RateModel) -> IntArray:
