@@ -53,7 +53,7 @@ def difference(shown: Rows, expected: Rows) -> str:
 def _agree(shown: Any, expected: Any) -> bool:
     shown, expected = plain_value(shown), plain_value(expected)
     if isinstance(shown, str) or isinstance(expected, str):
-        return shown == ("#N/A" if str(expected).startswith("#N/A ") else expected)
+        return shown == ("#N/A" if f"{expected} ".startswith("#N/A ") else expected)
     return isclose(shown, expected, rel_tol=1e-9, abs_tol=1e-12)
 
 

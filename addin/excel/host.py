@@ -48,9 +48,9 @@ class ExcelHost:
         return cls(roaming / "Microsoft/Excel/XLSTART/bondrv.xlam", home / ".bondrv/bondrv.conf")
 
     def install(self) -> str:
+        change_settings(self.settings, {_INTERPRETER: sys.executable, _WORKBOOK_ON_PATH: "false"})
         self.addin.parent.mkdir(parents=True, exist_ok=True)
         write_whole(self.addin, addin_bytes())
-        change_settings(self.settings, {_INTERPRETER: sys.executable, _WORKBOOK_ON_PATH: "false"})
         return f"installed {self.addin}; restart Excel if it is open"
 
     def uninstall(self) -> bool:

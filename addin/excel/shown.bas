@@ -22,5 +22,5 @@ Private Function BondrvShown(ByVal result)
 End Function
 
 Private Function BondrvFailed(ByVal cell) As Boolean
-    If VarType(cell) = vbString Then BondrvFailed = (Left(cell, 5) = "#N/A ")
+    If VarType(cell) = vbString Then BondrvFailed = (Left(cell & " ", 5) = "#N/A ")
 End Function

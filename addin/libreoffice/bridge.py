@@ -61,7 +61,7 @@ class Bridge:
         libraries.storeLibraries()
 
     def open(self, url: str) -> int:
-        how = _properties(Hidden=True, MacroExecutionMode=_USE_MACRO_SETTINGS)
+        how = _properties(MacroExecutionMode=_USE_MACRO_SETTINGS)
         book = self.desktop.loadComponentFromURL(url, "_blank", 0, how)
         if book is None:
             raise OSError(f"cannot open {url}")

@@ -6,14 +6,22 @@ Private Const BONDRV_PYTHON = "{python}"
 Private Const BONDRV_SCRIPT = "vnd.sun.star.script:{script}$call?language=Python&location=user"
 
 Private Function BondrvForward(functionName, isFigure, passed)
-    Static forwarder
-    Dim provider, reply, shown
+    Static idle
+    Dim forwarder, provider, request, reply, shown
     On Error GoTo failed
-    If IsEmpty(forwarder) Then
+    BondrvCompute passed
+    ' Entering one object's `invoke` twice at once crashes LibreOffice, so a call that is made
+    ' during another, as in a circular reference, gets an object of its own.
+    If IsEmpty(idle) Then
         provider = CreateUnoService("com.sun.star.script.provider.MasterScriptProviderFactory")
         forwarder = provider.createScriptProvider("").getScript(BONDRV_SCRIPT)
+    Else
+        forwarder = idle
+        idle = Empty
     End If
-    reply = forwarder.invoke(Array(BONDRV_PYTHON, functionName, isFigure, passed), Array(), Array())
+    request = Array(BONDRV_PYTHON, functionName, isFigure, passed, BondrvFirstYear())
+    reply = forwarder.invoke(request, Array(), Array())
+    idle = forwarder
     shown = reply(1)
     Select Case reply(0)
         Case "rows": BondrvForward = BondrvGrid(shown)
@@ -23,6 +31,23 @@ Private Function BondrvForward(functionName, isFigure, passed)
     Exit Function
 failed:
     BondrvForward = "#ERROR LibreOffice cannot run the bondrv script; run: bondrv doctor"
+End Function
+
+' Calc computes a cell when it is first read, and a long chain of them is too deep for Python.
+' Asking a range for its errors computes every formula in it beforehand.
+Private Sub BondrvCompute(passed)
+    Dim k As Long
+    For k = 0 To UBound(passed)
+        If IsObject(passed(k)) And Not IsArray(passed(k)) Then
+            passed(k).CellRange.queryFormulaCells(com.sun.star.sheet.FormulaResult.ERROR)
+        End If
+    Next k
+End Sub
+
+Private Function BondrvFirstYear()
+    BondrvFirstYear = 1899
+    On Error Resume Next ' the document in front may be no spreadsheet
+    BondrvFirstYear = ThisComponent.NullDate.Year
 End Function
 
 ' Calc takes an array of two dimensions, and Python can give only an array of rows.

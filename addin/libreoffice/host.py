@@ -52,7 +52,7 @@ class CalcHost:
             yield Check("add-in", str(self.office.profile))
 
     @contextmanager
-    def start(self) -> Iterator["_RunningCalc"]:
+    def start(self) -> Iterator["RunningCalc"]:
         """Calc on a copy of the profile, so that a LibreOffice in use is not touched."""
         with TemporaryDirectory(prefix="bondrv-", ignore_cleanup_errors=True) as folder:
             Path(folder, "user").mkdir()
@@ -61,11 +61,11 @@ class CalcHost:
                 if source.exists():
                     (shutil.copytree if source.is_dir() else shutil.copy)(source, copy)
             with connect(replace(self.office, profile=Path(folder))) as session:
-                yield _RunningCalc(session)
+                yield RunningCalc(session)
 
 
 @dataclass(frozen=True)
-class _RunningCalc:
+class RunningCalc:
     session: Session
 
     def typed(self, formula: str) -> Any:

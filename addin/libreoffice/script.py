@@ -57,20 +57,28 @@ _workers: dict[str, _Worker] = {}
 _lock = threading.Lock()
 
 
-def call(python: str, function: str, is_figure: bool, passed: Any) -> tuple[str, Any]:
+def call(
+    python: str, function: str, is_figure: bool, passed: Any, first_year: int
+) -> tuple[str, Any]:
     """One call from a cell. Returns what kind of result it is, and the result."""
+    if first_year != 1899:  # dates come as bare numbers, and would be misread
+        cure = "set Tools > Options > Calc > Calculate > Date to 12/30/1899"
+        return _failure(is_figure, f"this workbook counts days from {first_year}: {cure}")
     # Reading a range can compute other cells, and so come back here: read before locking.
     request = json.dumps([function, [_argument(each) for each in passed or ()]]) + "\n"
     try:
         with _lock:
             result = _ask(python, request.encode())
     except OSError as error:
-        if is_figure:  # text would pass for a large number in a comparison
-            return "value", _error(_NO_VALUE)
-        return "value", f"#ERROR bondrv's Python did not answer; run: bondrv doctor ({error})"[:255]
+        return _failure(is_figure, f"bondrv's Python did not answer; run: bondrv doctor ({error})")
     if isinstance(result, list):
         return "rows", tuple(tuple(map(_shown, row)) for row in result)
     return "date" if isinstance(result, dict) else "value", _shown(result)
+
+
+def _failure(is_figure: bool, why: str) -> tuple[str, Any]:
+    """In a figure's place, text would pass for a large number in a comparison."""
+    return "value", _error(_NO_VALUE) if is_figure else f"#ERROR {why}"[:255]
 
 
 def _ask(python: str, request: bytes) -> Any:
@@ -113,7 +121,7 @@ def _range(cells: Any) -> dict[str, Any]:
 
 def _shown(cell: Any) -> Any:
     if isinstance(cell, str):
-        return _error(_NOT_AVAILABLE) if cell.startswith("#N/A ") else cell
+        return _error(_NOT_AVAILABLE) if f"{cell} ".startswith("#N/A ") else cell
     if isinstance(cell, dict):
         return cell["date"]
     return cell if isinstance(cell, bool) else float(cell)

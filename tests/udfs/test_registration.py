@@ -1,0 +1,39 @@
+"""What xlwings Lite needs of the package. Lite itself does not run here."""
+
+import inspect
+import subprocess
+import sys
+from importlib.metadata import entry_points
+
+from bondrv import udfs
+from bondrv.udfs.registration import register_with_xlwings
+
+# Lite runs in a browser: no processes, no threads, and no compiled wheels but Pyodide's.
+_IMPORT_AS_IN_LITE = """
+import sys, threading
+absent = "pyopenvba xlsxwriter python_calamine typer rich dask distributed win32com uno"
+sys.modules.update(dict.fromkeys(absent.split()))
+import xlwings, scipy.optimize, subprocess
+threading.Thread.start = subprocess.Popen = None
+from bondrv.udfs import BOND_SETTLE
+print(BOND_SETTLE(46378, "US_TREASURY").date())
+"""
+
+
+def test_the_entry_point_names_the_module_of_functions():
+    (entry,) = entry_points(group="xlwings_lite", name="bondrv")
+    assert entry.load() is udfs
+
+
+def test_the_functions_load_without_the_desktop_libraries():
+    run = subprocess.run([sys.executable, "-c", _IMPORT_AS_IN_LITE], capture_output=True, text=True)
+    assert run.stdout == "2026-12-23\n", run.stderr
+
+
+def test_in_lite_a_failed_figure_is_the_text_that_becomes_an_error(monkeypatch):
+    monkeypatch.setenv("XLWINGS_ON_SERVER", "true")
+    function = register_with_xlwings(udfs.BOND_ACCRUED, "bondrv Bonds", {})
+    assert inspect.signature(function) == inspect.signature(udfs.BOND_ACCRUED)
+    assert function("2026-11-15", [["2036-11-15"], ["2020-01-15"]], 0.04) == [[0.0], ["#N/A"]]
+    assert function("2026-11-15", "2020-01-15", 0.04) == "#N/A"
+    assert function("2026-11-15", "2020-01-15", 0.04, "errors=text").startswith("#ERROR maturity")
