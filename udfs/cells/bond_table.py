@@ -65,7 +65,7 @@ class BondTable:
 
 
 def read_bond_table(
-    settle: np.datetime64, cells: Cells, options: Options, *more_fields: str
+    settle: np.datetime64 | DateArray, cells: Cells, options: Options, *more_fields: str
 ) -> BondTable:
     """Read the terms of every row. `more_fields` are other headings for `sheet` to know."""
     sheet = find_bond_columns(cells, options, *more_fields)
