@@ -12,6 +12,7 @@ from bondrv.core.options.coupon_tree import CouponSteps
 from bondrv.core.options.paths import (
     MAX_DRAWS,
     event_steps,
+    limit_steps,
     node_values,
     path_values,
     simulated_values,
@@ -63,6 +64,7 @@ def _read(
     optional = [] if oas is None else [oas]
     batch = read_bonds(settle, maturity, coupon, options, optional=optional, **others)
     batch.values["oas"] = np.nan_to_num(batch.values.get("oas", np.zeros(len(batch.bonds)))) * BP
+    limit_steps(batch.bonds)
     events = events_of(batch.bonds)
     faults, counts = Faults(events.faults), np.diff(events.offsets) - 1
     faults.add(

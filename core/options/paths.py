@@ -13,6 +13,7 @@ from scipy.special import exprel
 from bondrv.core.arrays import FloatArray, IntArray
 from bondrv.core.bonds.flows import cash_flows
 from bondrv.core.bonds.schedules import row_date_keys
+from bondrv.core.bonds.terms import Bonds
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, InputError
 from bondrv.core.options.binomial import (
@@ -29,6 +30,7 @@ from bondrv.core.options.rights import Events
 # From a step's number and what each path goes on to realise, the values after exercise.
 Exercise = Callable[[int, FloatArray], FloatArray]
 
+MAX_TOTAL_STEPS = 1_000_000  # bonds times the steps of the longest
 MAX_DRAWS = 12_000_000  # paths times the steps of all bonds
 
 _DRAWS_AT_ONCE = 1_000_000
@@ -39,6 +41,19 @@ class FittedPaths(NamedTuple):
     rates: FloatArray
     states: FloatArray  # the model's one factor, in standard deviations
     faults: Faults
+
+
+def limit_steps(bonds: Bonds, least: int = 0) -> None:
+    """Refuse a batch too large to lay out by date, before any memory is spent on it."""
+    dates = cash_flows(bonds).counts
+    for schedule in (bonds.calls, bonds.puts):
+        dates = dates if schedule is None else dates + schedule.counts
+    longest = int(dates.max(initial=least))
+    if longest * len(bonds) > MAX_TOTAL_STEPS:
+        raise InputError(
+            f"{len(bonds):,} bonds of up to {longest:,} steps are over the limit of "
+            f"{MAX_TOTAL_STEPS:,} steps in all: value fewer bonds at once"
+        )
 
 
 def event_steps(events: Events, rows: IntArray) -> CouponSteps:
@@ -143,7 +158,7 @@ def node_values(steps: CouponSteps, tree: RateTree, spread: FloatArray) -> list[
     levels = values_backward(
         replace(tree, dt=steps.dt),
         steps.payments,
-        coupons=steps.coupons,
+        coupons=steps.coupons if steps.fixed_face.any() else None,
         spread=spread,
         calls=steps.calls,
         puts=steps.puts,

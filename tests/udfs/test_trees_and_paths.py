@@ -262,6 +262,8 @@ BOND = SETTLE, after(2), 0.05
         (RATE_TREE, (CURVE, 0, 0.2), "term must be after"),
         (RATE_TREE, (CURVE, 10, 0.01, "rate_model=hull_white"), "lognormal or ho_lee"),
         (RATE_TREE, (CURVE, 100, 0.05, "rate_model=ho_lee"), "vol is too high"),
+        (RATE_TREE, (CURVE, 100, "200%", "steps=1200"), "overflow"),
+        (BOND_TREE, ([SETTLE] * 3000, after(199), 0.05, CURVE, 0.2), "1,000,000 steps"),
         (RATE_PATHS, (CURVE, 10), "vol is needed"),
         (RATE_PATHS, (CURVE, 10, "vol=20%; paths=100001"), "100,000"),
         (RATE_PATHS, (CURVE, 30, "vol=20%; paths=100000"), "2,000,000"),

@@ -32,6 +32,8 @@ def tree_table(levels: Sequence[FloatArray], dt: FloatArray) -> Table:
     grid = np.full((len(levels), len(levels)), np.nan)
     for column, nodes in zip(grid, levels, strict=True):
         column[: len(nodes)] = nodes[::-1]
+    if np.isinf(grid).any():
+        raise InputError("vol is too high for so many steps: the tree's top rates overflow")
     return steps_table(grid, dt)
 
 
