@@ -9,13 +9,14 @@ from typing import Annotated, Any
 
 import typer
 
+from bondrv.addin.commands.history import history
 from bondrv.addin.commands.hosts import addin, doctor, install, uninstall
 from bondrv.addin.commands.screen import screen
 from bondrv.addin.commands.workbooks import workbooks
 from bondrv.core.faults import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
-_COMMANDS = (screen, workbooks, install, uninstall, doctor, addin)
+_COMMANDS = (screen, history, workbooks, install, uninstall, doctor, addin)
 # Typer does not export this class, and has moved it between releases.
 _UsageError: Any = typer.BadParameter.__base__
 
