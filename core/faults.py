@@ -51,3 +51,9 @@ class Solved:
 
     value: FloatArray
     faults: Faults = field(default_factory=Faults)
+
+
+def refuse_beyond(limit: int, count: int, what: str) -> None:
+    """Refuse work that would exhaust memory, before any of it is done."""
+    if count > limit:
+        raise InputError(f"{count:,} {what} are over the limit of {limit:,}: split the range")

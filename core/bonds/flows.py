@@ -18,9 +18,10 @@ from bondrv.core.bonds.calendars import add_business_days
 from bondrv.core.bonds.dates import date_in_month, days_between
 from bondrv.core.bonds.daycount import DayCount
 from bondrv.core.bonds.periods import Periods, remaining_periods
-from bondrv.core.bonds.schedules import row_date_keys
+from bondrv.core.bonds.schedules import MAX_FLOWS, row_date_keys
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.caches import lazy
+from bondrv.core.faults import refuse_beyond
 
 _DAYS_IN_YEAR = np.array(
     [{DayCount.ACT_360: 360, DayCount.ACT_365: 365}.get(day_count, 0) for day_count in DayCount]
@@ -58,6 +59,7 @@ class CashFlows:
 
     def each(self, values: np.ndarray) -> np.ndarray:
         """A value a bond, repeated for each of its flows."""
+        refuse_beyond(MAX_FLOWS, int(self.offsets[-1]), "cash flows")
         return values.repeat(self.schedule.counts, axis=0)
 
     # One entry a bond.
@@ -159,9 +161,8 @@ class CashFlows:
     @lazy
     def number(self) -> IntArray:
         """0 for a bond's first flow, 1 for its second."""
-        number = np.arange(self.offsets[-1])
-        number -= self.each(self.first)
-        return number
+        starts = self.each(self.first)
+        return np.subtract(np.arange(len(starts)), starts, out=starts)
 
     @lazy
     def date(self) -> DateArray:
@@ -223,7 +224,7 @@ class CashFlows:
     def outstanding(self) -> FloatArray:
         """Face outstanding during the flow's period."""
         if self.bonds.sinking is None:
-            return np.full(self.offsets[-1], 100.0)
+            return self.each(np.full(len(self), 100.0))
         return np.maximum(100 - running_sum(self._sunk, self.offsets) + self._sunk, 0)
 
     @lazy
@@ -237,7 +238,7 @@ class CashFlows:
     @lazy
     def principal(self) -> FloatArray:
         if self.bonds.sinking is None:
-            principal = np.zeros(self.offsets[-1])
+            principal = self.each(np.zeros(len(self)))
             principal[self.last] = self.redemption
             return principal
         principal = self._sunk.copy()
@@ -261,7 +262,7 @@ class CashFlows:
     @lazy
     def _sunk(self) -> FloatArray:
         """Sinking instalments, which are repaid at par."""
-        sinking, sunk = self.bonds.sinking, np.zeros(self.offsets[-1])
+        sinking, sunk = self.bonds.sinking, self.each(np.zeros(len(self)))
         if sinking is not None:
             owner = sinking.owner
             past = sinking.date <= self.bonds.settle[owner]

@@ -14,6 +14,9 @@ from bondrv.core.arrays import (
     ragged_ranges,
 )
 from bondrv.core.caches import lazy
+from bondrv.core.faults import refuse_beyond
+
+MAX_FLOWS = 25_000_000  # in one call: 200,000 semiannual bonds of 60 years
 
 
 def row_date_keys(rows: IntArray, dates: DateArray) -> IntArray:
@@ -51,6 +54,7 @@ class Schedule:
         return np.arange(len(self)).repeat(self.counts)
 
     def take(self, rows: IntArray) -> "Schedule":
+        refuse_beyond(MAX_FLOWS, int(self.counts[rows].sum()), "scheduled dates")
         entries = ragged_ranges(self.offsets[rows], self.counts[rows])
         return Schedule(
             offsets_from_counts(self.counts[rows]), self.date[entries], self.value[entries]

@@ -16,8 +16,9 @@ from bondrv.core.bonds.yields import (
     yield_from_dirty_price,
 )
 from bondrv.core.caches import lazy
-from bondrv.core.faults import Faults, Solved
+from bondrv.core.faults import Faults, Solved, refuse_beyond
 
+MAX_WORKOUTS = 3_000_000
 CALL_NOTICE = np.timedelta64(30, "D")  # the soonest a bond that is callable now can be redeemed
 
 
@@ -107,6 +108,7 @@ def open_workouts(bonds: Bonds) -> Workouts:
         is_next = np.arange(len(calls.date)) == calls.offsets[calls.owner]
         rules = rule[calls.owner]
         calls = calls.where((rules == Workout.WORST) | ((rules == Workout.WORST_OF_NEXT) & is_next))
+        refuse_beyond(MAX_WORKOUTS, len(calls.date), "call dates")
         at = calls.offsets[1:]
         rows = np.insert(calls.owner, at, rows)
         end, price = np.insert(calls.date, at, end), np.insert(calls.value, at, price)

@@ -179,3 +179,15 @@ def test_terms_that_contradict_each_other(terms, message):
 def test_month_end_rule(terms, day):
     table = columns(BOND_CASHFLOWS("2026-07-01", "2027-06-30", 0.06, terms))
     assert table["date"][0] == datetime(2026, 12, day)
+
+
+@pytest.mark.parametrize(
+    ("terms", "what"),
+    [
+        ("day_count=ACT/360", "240,000,000 cash flows"),
+        ("calls=2030-06-15@100; call_style=coupons", "cash flows"),
+    ],
+)
+def test_more_flows_than_memory_holds_are_refused(terms, what):
+    result = BOND_YIELD("2026-06-15", "2226-06-15", 0.05, [100.5] * 100_000, "frequency=12", terms)
+    assert f"{what} are over the limit" in result
