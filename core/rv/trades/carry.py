@@ -1,0 +1,102 @@
+"""What a financed bond earns while nothing happens: carry, roll-down and the forward price."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bondrv.core.arrays import FloatArray
+from bondrv.core.bonds.dates import days_between
+from bondrv.core.bonds.workouts import Priced, priced_at_clean, priced_at_yield
+from bondrv.core.curves.curve import Curve
+from bondrv.core.faults import Faults, Solved
+from bondrv.core.rv.trades.holding import Holding
+from bondrv.core.rv.trades.outlook import Outlook
+
+NO_DISCOUNT = "curve has no discount factor above zero this far out: use another model"
+NO_ROLL = "floating-rate: its yield does not roll down the curve"
+
+
+@dataclass(frozen=True)
+class Carry:
+    """Per 100 of today's face, but for the price. NaN where `faults` says why."""
+
+    carry: FloatArray
+    rolldown: FloatArray
+    pull_to_par: FloatArray
+    forward_price: FloatArray  # clean
+    breakeven: FloatArray  # a change of yield
+    repo: FloatArray
+    faults: Faults
+
+
+def held_to_workout(priced: Priced, horizon: np.datetime64, outlook: Outlook) -> Holding:
+    flows = priced.flows
+    return Holding.of(flows.bonds, flows.end, flows.redemption, horizon, outlook)
+
+
+def rolled_price(priced: Priced, holding: Holding, curve: Curve) -> Solved:
+    """Clean prices at the horizon, where each yield has followed the curve to its shorter life."""
+    alive, faults = holding.alive, Faults()
+    today = curve.time(priced.flows.end[alive])
+    passed = curve.time(holding.horizon) - curve.time(priced.flows.bonds.settle[alive])
+    slide = curve.benchmark_yield(today - passed) - curve.benchmark_yield(today)
+    faults.add(priced.flows.bonds.is_floater, NO_ROLL)
+    faults.add(np.isnan(holding.of_all(slide, 0.0)), NO_DISCOUNT)
+    return _price_at(holding, priced.yld[alive] + slide, faults)
+
+
+def _price_at(holding: Holding, yields: FloatArray, faults: Faults) -> Solved:
+    sold = priced_at_yield(holding.later.bonds, yields)
+    faults.merge(sold.faults, holding.alive)
+    floating = holding.flows.bonds.is_floater
+    return Solved(np.where(floating, np.nan, holding.of_all(sold.clean)), faults)
+
+
+def carry_to(priced: Priced, curve: Curve, horizon: np.datetime64, repo: FloatArray) -> Carry:
+    """`repo` is a simple rate for each bond; where it is NaN, the curve's."""
+    holding = held_to_workout(priced, horizon, Outlook(curve))
+    flows, bonds, faults = holding.flows, holding.flows.bonds, Faults()
+    until = np.minimum(flows.end, horizon)
+    term = days_between(bonds.settle, until) / bonds.money_market_year
+    on_curve = (1 / curve.discount_between(bonds.settle, until) - 1) / term
+    repo = np.where(np.isnan(repo), on_curve, repo)
+    faults.add(np.isnan(repo), NO_DISCOUNT)
+    faults.add(
+        holding.repaid,
+        lambda i: f"repaid on {flows.end[i]}: carry runs to then, and there is no forward price",
+    )
+    income = flows.total(holding.coupons) + holding.face_left * holding.accrued - flows.accrued
+    carry = income - priced.dirty * repo * _years_financed(holding)
+
+    rolled = rolled_price(priced, holding, curve)
+    unmoved = _price_at(holding, priced.yld[holding.alive], rolled.faults).value
+    faults.merge(rolled.faults)
+    repayments = flows.total(holding.receipts - holding.coupons)
+    pull = repayments + holding.face_left * np.where(holding.repaid, 0, unmoved) - priced.clean
+
+    forward = _forward_price(holding, priced.dirty * (1 + repo * term), repo)
+    faults.add(~(forward > 0), "receipts to the horizon repay the purchase: no forward price")
+    forward = np.where(forward > 0, forward, np.nan)
+    sold = priced_at_clean(holding.later.bonds, forward[holding.alive])
+    faults.merge(sold.faults, holding.alive)
+    breakeven = np.where(bonds.is_floater, np.nan, holding.of_all(sold.yld) - priced.yld)
+    rolldown = holding.face_left * (rolled.value - unmoved)
+    return Carry(carry, rolldown, pull, forward, breakeven, repo, faults)
+
+
+def _years_financed(holding: Holding) -> FloatArray:
+    """The loan shrinks with the face as principal is repaid."""
+    flows = holding.flows
+    start = np.maximum(flows.start, flows.each(flows.bonds.settle))
+    days = np.maximum(days_between(start, np.minimum(flows.date, holding.horizon)), 0)
+    return flows.total(days * flows.outstanding / 100) / flows.bonds.money_market_year
+
+
+def _forward_price(holding: Holding, owed: FloatArray, repo: FloatArray) -> FloatArray:
+    flows = holding.flows
+    days = days_between(flows.date, holding.horizon)
+    growth = 1 + flows.each(repo / flows.bonds.money_market_year) * np.abs(days)
+    growth = np.where(days < 0, 1 / growth, growth)
+    receipts = flows.total(np.where(holding.receipts == 0, 0, holding.receipts * growth))
+    dirty = (owed - receipts) / np.where(holding.repaid, np.nan, holding.face_left)
+    return dirty - holding.accrued
