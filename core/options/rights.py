@@ -9,9 +9,10 @@ from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.flows import CashFlows, cash_flows
 from bondrv.core.bonds.schedules import Schedule, row_date_keys
 from bondrv.core.bonds.terms import UNSTATED, Bonds, CallStyle
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Faults, InputError
 
 ISSUER_RIGHTS, HOLDER_RIGHTS = ("calls", "cap"), ("puts", "floor")
+MAX_DATES, MAX_DATES_A_BOND = 2_000_000, 5000
 
 
 def holds(bonds: Bonds, *rights: str) -> BoolArray:
@@ -90,8 +91,7 @@ def events_of(bonds: Bonds) -> Events:
     accrued = np.where(today, flows.accrued[owner], 0.0)
     between = (~is_coupon & ~today).nonzero()[0]
     if len(between):
-        cut_short = cash_flows(flows.bonds.take(owner[between]), date[between])
-        accrued[between] = cut_short.coupon[cut_short.last]
+        accrued[between] = _interest_due(flows, flow[between], date[between])
 
     call_date, call_price = _in_force(bonds.calls, owner, date)
     put_date, put_price = _in_force(bonds.puts, owner, date)
@@ -113,6 +113,11 @@ def events_of(bonds: Bonds) -> Events:
             f"coupon {bonds.coupon[i]:g} is outside cap and floor: give the rate that the floater "
             "pays for its current period"
         ),
+    )
+    faults.add(
+        np.diff(offsets) > MAX_DATES_A_BOND,
+        f"the bond has over {MAX_DATES_A_BOND:,} coupon and exercise dates: list fewer, or use "
+        "call_style=continuous",
     )
     unknown = floating[period] & (anytime | ~is_coupon)
     faults.add(
@@ -140,8 +145,31 @@ def events_of(bonds: Bonds) -> Events:
     )
 
 
+def _interest_due(flows: CashFlows, flow: IntArray, date: DateArray) -> FloatArray:
+    """What today's buyer is owed of each given flow's coupon, if redeemed on `date` before it."""
+    plain = replace(
+        without(flows.bonds, "calls", "puts"),
+        sinking=None,
+        coupon_steps=None,
+        coupon=flows.current_rate,
+        ex_dividend_days=np.zeros(len(flows), np.int64),
+    )
+    owner = flows.owner[flow]
+    later = cash_flows(replace(plain.take(owner), settle=date, coupon=flows.rate[flow]))
+    to_seller = cash_flows(plain).accrued - flows.accrued
+    return (
+        later.accrued * flows.outstanding[flow] / 100 - (flows.number[flow] == 0) * to_seller[owner]
+    )
+
+
 def _event_dates(flows: CashFlows) -> tuple[IntArray, DateArray]:
     bonds = flows.bonds
+    listed = sum(len(each.date) for each in (bonds.calls, bonds.puts) if each is not None)
+    if (total := flows.offsets[-1] + listed) > MAX_DATES:
+        raise InputError(
+            f"the bonds have {total:,} coupon and exercise dates; the limit on a lattice is "
+            f"{MAX_DATES:,}: value fewer bonds in one formula"
+        )
     owners, dates = [np.arange(len(bonds)), flows.owner], [bonds.settle, flows.date]
     for schedule in (bonds.calls, bonds.puts):
         if schedule is not None:

@@ -1,5 +1,8 @@
 """Contract terms that reduce to others, and every way in which a lattice refuses."""
 
+from datetime import timedelta
+from math import log
+
 import pytest
 
 from bondrv.udfs import (
@@ -11,7 +14,7 @@ from bondrv.udfs import (
     BOND_ZSPREAD,
     CURVE_BUILD,
 )
-from support.callables import NEGATIVE, SETTLE, curve_block
+from support.callables import NEGATIVE, RISING, SETTLE, curve_block
 from support.sheets import column, flat, records
 
 CURVE = curve_block()
@@ -145,6 +148,10 @@ def test_refusals_say_why(price, vol, options, message):
 def test_limits_of_the_lattice():
     many = BOND_OAS(*BOND, column([99] * 61), CURVE, 0.2, CALL, "steps=5000")
     assert "over the limit of 300,000" in many
+    long = BOND_OAS(SETTLE, "2200-06-15", 0.05, column([99] * 1000), CURVE, 0.2, "frequency=12")
+    assert "the limit on a lattice is 2,000,000" in long
+    daily = [[SETTLE + timedelta(day), 100] for day in range(1, 5002)]
+    assert "over 5,000" in BOND_OAS(SETTLE, "2046-06-15", 0.05, 99, CURVE, 0.2, "puts", daily)
     wild = BOND_OAS(SETTLE, "2086-06-15", 0.05, 99, CURVE, 0.04, CALL, "rate_model=ho_lee")
     assert wild.startswith("#N/A vol 0.04 is too high for a lattice 60 years long")
     assert "after settlement" in BOND_OAS("2026-12-21", *BOND[1:], 99, CURVE, 0.2, CALL)
@@ -191,3 +198,11 @@ def test_key_rates_need_vol_only_for_bonds_with_options():
 )
 def test_implied_vol_refusals_say_why(price, options, message):
     assert message in BOND_IMPLIED_VOL(*BOND, price, CURVE, 50, options)
+
+
+def test_call_inside_the_ex_dividend_period_leaves_the_coupon_with_the_seller():
+    given = "2027-06-08", "2036-06-15", 0.15, 100.1, CURVE
+    terms = "UK_GILT; calls=2027-06-12@100; call_style=dates; compounding=continuous"
+    paid, dirty = 100 - 7.5 * 3 / 182, 100.1 - 7.5 * 7 / 182
+    expected = log(paid / dirty) * 365 / 4 - RISING[0]
+    assert BOND_OAS(*given, 0.2, terms) == pytest.approx(expected * 1e4, abs=1e-3)
