@@ -1,6 +1,6 @@
 """Fitting a result to a range of fixed size."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.arguments import Range, Read
@@ -30,10 +30,18 @@ def BONDRV_PAD(
     """
     if row_count * column_count > MAX_CELLS:
         raise InputError(f"row_count times column_count is over the limit of {MAX_CELLS:,} cells")
-    rows = [[error_in(cell) or cell for cell in row] for row in values.rows]
+    rows = [list(map(_passed_on, row)) for row in values.rows]
     if len(rows) > row_count or values.width > column_count:
         needed, room = f"{len(rows):,} by {values.width}", f"{row_count:,} by {column_count}"
         rows = [[f"#ERROR the result is {needed} cells, but there is room for only {room}"]]
     rows += [[] for _ in range(row_count - len(rows))]
     rows[0] += [""] * (column_count - len(rows[0]))
     return Block(rows)
+
+
+def _passed_on(cell: Any) -> Any:
+    """#N/A is the only error that a function can return, and the others must not become text."""
+    error = error_in(cell)
+    if error is None:
+        return cell
+    return error if error.startswith(("#N/A", "#ERROR")) else f"#N/A {error}"

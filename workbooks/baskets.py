@@ -1,7 +1,7 @@
 """`Basket`: the quotes and settings from which a screen is computed and its workbook is built."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -31,9 +31,10 @@ class Basket:
     def typed(self, **options: Any) -> list[Any]:
         return [part for pair in {**self.settings, **options}.items() for part in pair]
 
-    def settings_for(self, function: str) -> dict[str, Any]:
+    def narrowed_to(self, function: str) -> "Basket":
+        """With only the settings that the function takes."""
         accepted = DECLARATIONS[function].options
-        return {name: value for name, value in self.settings.items() if name in accepted}
+        return replace(self, settings={n: v for n, v in self.settings.items() if n in accepted})
 
     def write(self, sheet: Sheet, name: str, header_row: int | None) -> Area:
         """The rows as a yellow table that fills the sheet, with room to grow."""

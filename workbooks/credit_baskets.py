@@ -65,8 +65,9 @@ def settings_in_heading(rates: HeadedTable) -> dict[str, str]:
 
 
 def sample_credit() -> CreditBasket:
+    settings = {"market": "US_CORP", "min_z": 1.0}
     return CreditBasket(
-        Basket(samples.SETTLE, samples.corporates(), samples.LABEL, {"market": "US_CORP"}),
+        Basket(samples.SETTLE, samples.corporates(), samples.LABEL, settings),
         Basket(samples.SETTLE, samples.government_quotes(), samples.LABEL),
         samples.spread_shapes(),
     )

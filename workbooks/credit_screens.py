@@ -9,7 +9,7 @@ from bondrv.udfs.cells.grid import as_cells
 from bondrv.udfs.cells.table import read_table
 from bondrv.workbooks.credit_baskets import CreditBasket
 from bondrv.workbooks.kit import Area, Book, Line, Points, Sheet
-from bondrv.workbooks.screens import JUDGEMENT, RANGE_SETTINGS, TERMS, ScreenBook
+from bondrv.workbooks.screens import JUDGEMENT, RANGE_SETTINGS, TERMS, ScreenBook, years_between
 
 _COLUMNS = (
     *(*TERMS, "rating", "price", "yield", "spread", "target_spread", "model_price", "model_yield"),
@@ -95,7 +95,8 @@ def _shapes(sheet: Sheet, credit: CreditBasket) -> None:
 
 def _starting_shapes(credit: CreditBasket) -> list[list[Any]]:
     if credit.shapes is None:
-        rows = credit.call(udfs.SPREAD_CALIBRATE, columns=",".join(_SHAPE_COLUMNS))
+        bonds = credit.bonds.narrowed_to("SPREAD_CALIBRATE")
+        rows = bonds.call(udfs.SPREAD_CALIBRATE, credit.curve, columns=",".join(_SHAPE_COLUMNS))
         return [[None if cell == "" else cell for cell in row] for row in rows]
     spellings = dict.fromkeys(_SHAPE_COLUMNS, ()) | {"rating": ("ratings", "group")}
     table = read_table("shapes", as_cells("shapes", credit.shapes), spellings, _SHAPE_COLUMNS[:3])
@@ -104,7 +105,7 @@ def _starting_shapes(credit: CreditBasket) -> list[list[Any]]:
 
 
 def _shape_lines(data: Sheet, shapes: Area, count: int) -> list[Line]:
-    years = data.formula("A2", f"={{{';'.join(map(str, range(61)))}}}/2")
+    years = data.formula("A2", years_between("0", ScreenBook.curve_field("span_end", "30")))
     lines = []
     for row in range(count):
         cell = {name: shapes[name].cell(row) for name in _SHAPE_COLUMNS}

@@ -19,6 +19,7 @@ RANGE_SETTINGS = {"min_years": 0.25, "max_years": None}
 
 _SHORT_LIST = ("id", "maturity", "coupon", "price", "yield", "cheap_bp", "z_score")
 _LISTED, _CURVE_STEPS, _BLOCK_ROWS = 12, 60, 160
+_ISIN_WIDTH = 17
 _CHART_PLACES = ("N4:V18", "N19:V33", "D35:L49", "N35:V49")
 _SIGNAL_MARKS = (("", look.GREY, 4), ("BUY", look.GREEN, 5), ("SELL", look.RED, 5))
 _CHOICES: dict[str, Sequence[Any]] = {
@@ -42,7 +43,7 @@ class ScreenBook:
         note = "Any bondrv function takes this block as its curve, by the name Curve."
         self.curve_sheet = self.book.sheet("Curve", "The benchmark curve", note)
         self.bonds = basket.write(self.tabs["Bonds"], "Bonds", basket.bond_header_row())
-        self.front.widths |= {"C": 2, "M": 2}
+        self.front.widths |= {"A": 16, "C": 2, "E": _ISIN_WIDTH, "M": 2}
         self._panel_row, self._charts = 3, iter(_CHART_PLACES)
         self.section("Inputs")
         self.front.input(self.panel(), "settlement", basket.settle, "Settle")
@@ -72,9 +73,8 @@ class ScreenBook:
         sheet.heading("A4:B4", "Curve")
         sheet.block("A5", formula, "Curve", rows=_BLOCK_ROWS)
         start, end = self.curve_field("span_start", "0"), self.curve_field("span_end", "1")
-        steps = ";".join(map(str, range(_CURVE_STEPS + 1)))
         columns = {
-            "years": f"={start}+({end}-{start})*{{{steps}}}/{_CURVE_STEPS}",
+            "years": years_between(start, end),
             "yield": '=CURVE_YIELD(Curve, [years], "errors=text")',
             "zero": '=CURVE_ZERO(Curve, [years], "errors=text")',
             "forward": '=CURVE_FORWARD(Curve, [years], [years]+0.25, "errors=text")',
@@ -96,7 +96,7 @@ class ScreenBook:
         formula = f'{call}, "header=TRUE; columns={",".join(columns)}")'
         self.result = self.listing.table("A4", formula, "Result", rows=self.bonds.height + 1)
         self.listing.frozen_rows = 4
-        self.listing.widths[xl_col_to_name(columns.index("status"))] = 70
+        self.listing.widths |= {"B": _ISIN_WIDTH, xl_col_to_name(columns.index("status")): 70}
         failure, outside = self.result.cell(0), "COUNTA(Bonds!$A:$CZ)>COUNTA(Bonds)"
         warning = "Some quotes lie outside the yellow range on Bonds and are not screened."
         self.front.alert(
@@ -169,6 +169,12 @@ class ScreenBook:
     def beside_terms(self, formulas: Mapping[str, Any], formats: Mapping[str, str]) -> Area:
         """More columns at the right of `self.terms`."""
         return self.curve_sheet.columns(self.terms.cell(0, self.terms.width), formulas, formats)
+
+
+def years_between(start: str, end: str) -> str:
+    """The formula of a column of evenly spaced times."""
+    steps = ";".join(map(str, range(_CURVE_STEPS + 1)))
+    return f"={start}+({end}-{start})*{{{steps}}}/{_CURVE_STEPS}"
 
 
 def screen_book(basket: Basket) -> Book:

@@ -62,7 +62,7 @@ def screen(
         Path | None, _flag("FILE", "For --model credit: bonds to fit, or tenors and rates.")
     ] = None,
 ) -> None:
-    """Print the cheapest and richest bonds, and write a live workbook."""
+    """List the cheapest and richest bonds, and write a workbook."""
     settings = _settings([f"market={market}", f"model={model}", *(assignments or [])])
     is_credit = _take_model(settings)
     shapes = Path(str(settings.pop("shapes"))) if is_credit and "shapes" in settings else None
@@ -79,7 +79,7 @@ def screen(
         sys.stdout.buffer.write(csv_text(table).encode(errors="replace"))
         return
 
-    curve = credit.curve if credit else _fitted_curve(basket)
+    curve = credit.curve if credit else basket.narrowed_to("FIT_CURVE").call(udfs.FIT_CURVE)
     if as_csv:
         text = csv_text(table)
         # Excel reads a CSV file as UTF-8 only if it starts with the mark.
@@ -185,7 +185,3 @@ def _screened(basket: Basket, credit: CreditBasket | None, shape: Settings) -> l
         if "state the market" in str(error):
             raise InputError("--market is missing: give one, such as US_TREASURY") from None
         raise
-
-
-def _fitted_curve(basket: Basket) -> list[list[Any]]:
-    return replace(basket, settings=basket.settings_for("FIT_CURVE")).call(udfs.FIT_CURVE)

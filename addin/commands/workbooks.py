@@ -16,7 +16,7 @@ _vba_project = cache(vba_project)
 
 
 def workbooks(folder: Annotated[Path, typer.Argument(help="Where to write them.")]) -> None:
-    """Write the example workbooks, each as .xlsx and, with the functions' VBA, as .xlsm."""
+    """Write the example workbooks, each as .xlsx and .xlsm."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -5,7 +5,7 @@ from bondrv.workbooks.baskets import sample_treasuries
 from bondrv.workbooks.kit import Book
 from bondrv.workbooks.screens import RANGE_SETTINGS, SIGNAL_SETTINGS, ScreenBook
 
-_FREE, _ANCHORED, _PINNED = "none", "a0 = 1", "a0 = 1, short rate"
+_FREE, _ANCHORED, _PINNED = "none", "a0 = 1", "a0 and short rate"
 _RESTRICTION = (
     f'"anchor", Restriction<>"{_FREE}", "short_rate", IF(Restriction="{_PINNED}", ShortRate, "")'
 )
@@ -14,7 +14,7 @@ _RESTRICTION = (
 def build() -> Book:
     screen = ScreenBook("JP Morgan discount function", sample_treasuries())
     front, choices = screen.front, (_FREE, _ANCHORED, _PINNED)
-    front.input(screen.panel(), "restriction", _ANCHORED, "Restriction", choices=choices)
+    front.input(screen.panel(), "restriction", _FREE, "Restriction", choices=choices)
     front.input(screen.panel(), "short rate", 0.0385, "ShortRate", look.PERCENT)
     front.widths["B"] = 19
     screen.settings(

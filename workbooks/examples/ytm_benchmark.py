@@ -23,14 +23,14 @@ def build() -> Book:
     sides, years = _bid_and_ask_curves(screen), screen.terms["years"]
     screen.chart(
         "Yields against the bid and ask curves",
-        Line("Bid curve", years, sides["bid_yield"], look.NAVY),
-        Line("Ask curve", years, sides["ask_yield"], look.AMBER, dashed=True),
+        Line("Bid", years, sides["bid_yield"], look.NAVY),
+        Line("Ask", years, sides["ask_yield"], look.AMBER),
         *screen.bond_points("yield"),
         zoom=True,
     )
     screen.residual_chart(
-        Line("Bid curve", years, sides["bid_bp"], look.NAVY),
-        Line("Ask curve", years, sides["ask_bp"], look.AMBER, dashed=True),
+        Line("Bid", years, sides["bid_bp"], look.NAVY),
+        Line("Ask", years, sides["ask_bp"], look.AMBER),
     )
     return screen.book
 
@@ -53,14 +53,15 @@ def _bid_and_ask_curves(screen: ScreenBook) -> Area:
         {"power": "0"} | dict.fromkeys(("mid", "bid", "ask"), "0.000E+00"),
     )
     screen.curve_sheet.widths |= {"M": 2, "O": 13, "P": 13, "Q": 13}
-    years, sides = screen.terms["years"], ("bid", "ask")
+    years, mid, sides = screen.terms["years"], screen.terms["yield"], ("bid", "ask")
     formulas: dict[str, str | list[str]] = {
         f"{side}_yield": [
-            f'=IFERROR(SUMPRODUCT({table[side]}*{years.cell(row)}^{table["power"]}), "")'
+            f"=IF(ISNUMBER({mid.cell(row)}), "
+            f'SUMPRODUCT({table[side]}*{years.cell(row)}^{table["power"]}), "")'
             for row in range(years.height)
         ]
         for side in sides
     }
     for side in sides:
-        formulas[f"{side}_bp"] = f'=IFERROR(([{side}_yield]-{screen.terms["yield"]})*10000, "")'
+        formulas[f"{side}_bp"] = f'=IFERROR(([{side}_yield]-{mid})*10000, "")'
     return screen.beside_terms(formulas, dict.fromkeys(("bid_bp", "ask_bp"), look.DECIMAL))

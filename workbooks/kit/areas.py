@@ -16,6 +16,7 @@ class Grid:
     values: dict[Place, Any] = field(default_factory=dict)
     styles: dict[Place, Style] = field(default_factory=dict)
     read_while_empty: set[Place] = field(default_factory=set)
+    reads: dict["Area", Any] = field(default_factory=dict)  # a cell, once read, never changes
 
     def area(self, address: str) -> "Area":
         """From B4, B4:D9 or B:D, which runs to the last filled row."""
@@ -85,6 +86,10 @@ class Area:
 
     def read(self) -> Any:
         """What a formula receives: one value, or a list of rows."""
-        filled = self.grid.values
-        self.grid.read_while_empty.update(p for row in self.places for p in row if p not in filled)
-        return self.values[0][0] if self.height == self.width == 1 else self.values
+        grid = self.grid
+        if self not in grid.reads:
+            grid.read_while_empty.update(
+                p for row in self.places for p in row if p not in grid.values
+            )
+            grid.reads[self] = self.values[0][0] if self.height == self.width == 1 else self.values
+        return grid.reads[self]

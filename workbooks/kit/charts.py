@@ -6,7 +6,7 @@ drawn repeats a point that is.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import floor, log10
+from math import ceil, floor, log10
 from typing import TYPE_CHECKING, Any
 
 from bondrv.workbooks.kit.areas import Area
@@ -14,8 +14,6 @@ from bondrv.workbooks.kit.look import FONT, NAVY, PALETTE, RULE
 
 if TYPE_CHECKING:
     from bondrv.workbooks.kit.sheet import Sheet
-
-_LEGEND_ENTRY_PIXELS = 95
 
 
 @dataclass(frozen=True)
@@ -123,7 +121,10 @@ def draw(workbook: Any, chart: Chart, width: int, height: int) -> Any:
     legend = {"position": "bottom", "font": _font(9), "delete_series": unnamed, "none": named < 2}
     drawing.set_legend(legend)
     # Left to itself, a host gives the plot half the chart.
-    legend_lines = 0 if named < 2 else 1 + named * _LEGEND_ENTRY_PIXELS // width
+    longest = max(len(each.name) if isinstance(each.name, str) else 6 for each in chart.series)
+    has_dashes = any(isinstance(each, Line) and each.dashed for each in chart.series)
+    entry = 6 * longest + (75 if has_dashes else 40)
+    legend_lines = 0 if named < 2 else ceil(named / max(1, width // entry))
     left, top = 56 + 20 * bool(chart.y_title), 40
     bottom = 34 + 20 * bool(chart.x_title) + 20 * legend_lines
     size = {"width": 1 - (left + 24) / width, "height": 1 - (top + bottom) / height}

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import bondrv.workbooks.kit.look as look
 from bondrv.core.bonds.markets import MARKET_NAMES
+from bondrv.core.faults import InputError
 from bondrv.udfs.cells.options import OPTIONS
 from bondrv.workbooks.formulas import evaluate
 from bondrv.workbooks.kit.areas import Area, Grid
@@ -29,7 +30,7 @@ class Sheet:
         self.signals: list[Area] = []
         self.heat_maps: list[tuple[Area, float]] = []
         self.charts: list[Chart] = []
-        self.widths: dict[str, float] = {}  # by column letter; the others fit their cells
+        self.widths: dict[str, float] = {}  # the least, by letter; a column also fits its cells
         self.frozen_rows = 0  # these also head each printed page
         self.hidden = False
 
@@ -143,7 +144,7 @@ class Sheet:
         """A function's table, with room for `rows` (header included). Signals are coloured."""
         area, (header, *body) = self._calculated(at, formula, rows)
         if str(header[0]).startswith("#"):
-            raise ValueError(f"{formula} gives {header[0]}")
+            raise InputError(f"{self.grid.name}: {header[0].removeprefix('#ERROR ')}")
         styles = [
             look.column_style(heading, [row[i] for row in body], (formats or {}).get(heading))
             for i, heading in enumerate(header)
@@ -195,7 +196,7 @@ class Sheet:
         x_title: str = "Years",
         y_title: str = "",
         x_format: str = "0",
-        y_format: str = "0.0%",
+        y_format: str = "0.00%",
         x_min: float | None = 0,
         zoom: bool = False,
     ) -> None:

@@ -127,11 +127,10 @@ def _lay_out(workbook: Any, worksheet: Any, sheet: "Sheet") -> None:
 
 
 def _column_pixels(sheet: "Sheet") -> dict[int, int]:
-    needed: dict[int, float] = {}
+    needed = {xl_cell_to_rowcol(f"{letter}1")[1]: width for letter, width in sheet.widths.items()}
     for place, value in sheet.grid.values.items():
         stored = value if isinstance(value, date) else _stored(value)
         if width := shown_width(stored, sheet.grid.styles[place]):
-            needed[place[1]] = max(needed.get(place[1], _LEAST_WIDTH), width + _MARGINS)
-    needed |= {xl_cell_to_rowcol(f"{letter}1")[1]: width for letter, width in sheet.widths.items()}
+            needed[place[1]] = max(needed.get(place[1], 0), _LEAST_WIDTH, width + _MARGINS)
     pixels = {c: round(min(width, _MOST_WIDTH) * _DIGIT_PIXELS) for c, width in needed.items()}
     return defaultdict(lambda: _EMPTY_WIDTH * _DIGIT_PIXELS, pixels)

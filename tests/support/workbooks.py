@@ -1,0 +1,86 @@
+"""Workbooks as files: their cached values, and their values under a second formula engine."""
+
+import io
+from datetime import date
+from functools import cache
+
+import formualizer
+import openpyxl
+import pytest
+from openpyxl.worksheet.formula import ArrayFormula
+
+from bondrv.udfs.declaration import FUNCTIONS
+from bondrv.workbooks.examples import build_workbook
+from bondrv.workbooks.native_functions import NATIVE_FUNCTIONS
+
+_SERIAL_ZERO = date(1899, 12, 30).toordinal()
+# Unlike Excel and Calc, formualizer does not apply these to each cell of a range.
+_NOT_SPREAD = ("ISNUMBER", "ISTEXT", "LEFT", "EXP", "LN", "SQRT", "ABS", "ROUND")
+
+
+@cache
+def example_bytes(name):
+    return build_workbook(name).to_bytes()
+
+
+def example_file(name, folder):
+    path = folder / f"{name}.xlsx"
+    path.write_bytes(example_bytes(name))
+    return path
+
+
+def plain(value):
+    """A cell as Calc's bridge gives it: a float, or text."""
+    if isinstance(value, date):
+        return float(value.toordinal() - _SERIAL_ZERO)
+    return "" if value is None else float(value) if isinstance(value, int) else value
+
+
+def cached_values(content):
+    """Each sheet's rows, from A1, as the file stores them."""
+    book = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
+    return {sheet.title: [list(map(plain, row)) for row in sheet.values] for sheet in book}
+
+
+def differences(cached, value_at):
+    """The cells whose cached value is not `value_at(sheet, row, column)`, counted from 0."""
+    return [
+        (sheet, r, c, stored, live)
+        for sheet, rows in cached.items()
+        for r, row in enumerate(rows)
+        for c, stored in enumerate(row)
+        if (live := value_at(sheet, r, c)) != stored
+        and live != pytest.approx(stored, rel=1e-6, abs=1e-6)
+    ]
+
+
+def stale_in_calc(book, path):
+    cached = cached_values(path.read_bytes())
+    corner = openpyxl.utils.get_column_letter
+    live = {
+        sheet: book.read(f"{sheet}!A1:{corner(len(rows[0]))}{len(rows)}")
+        for sheet, rows in cached.items()
+    }
+    return differences(cached, lambda sheet, r, c: live[sheet][r][c])
+
+
+def spilling(content):
+    """The workbook in formualizer with every cached spill cleared, so that formulas must spill."""
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    for sheet in book:
+        for anchor, covered in sheet.array_formulae.items():
+            formula = sheet[anchor].value
+            assert isinstance(formula, ArrayFormula)
+            for row in sheet[covered] if ":" in covered else ():
+                for cell in row:
+                    cell.value = None
+            sheet[anchor] = formula.text
+    cleared = io.BytesIO()
+    book.save(cleared)
+    engine = formualizer.load_workbook_bytes(cleared.getvalue())
+    for name, function in FUNCTIONS.items():
+        engine.register_function(name, function)
+    for name in _NOT_SPREAD:
+        engine.register_function(name, NATIVE_FUNCTIONS[name], allow_override_builtin=True)
+    engine.evaluate_all()
+    return engine
