@@ -32,7 +32,7 @@ def fit_block(result: BasketFit, errors_bp: FloatArray, left_out: int) -> Block:
         ("n_bonds", len(errors_bp)),
         ("rmse_bp", np.sqrt(np.mean(errors_bp**2))),
         ("max_error_bp", np.abs(errors_bp).max()),
-        ("objective", result.objective),
+        ("objective", result.squares.sum()),
         ("n_left_out", left_out),
     ]
     if result.settings.robust:

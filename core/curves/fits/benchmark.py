@@ -1,5 +1,6 @@
 """The way into the fits: priced bonds and settings in; a curve and the residuals out."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -42,21 +43,32 @@ class BasketFit:
         return self.fit.curve
 
     @property
-    def objective(self) -> float:
-        """The weighted sum of squares that the model minimises."""
+    def squares(self) -> FloatArray:
+        """Each bond's weighted squared error. The model minimises their sum."""
         errors = _model_quotes(self.curve, self.basket) - _market_quotes(self.curve, self.basket)
-        return float(((self.fit.weights * errors[:, 0]) ** 2).sum())
+        return (self.fit.weights * errors[:, 0]) ** 2
 
-    def curve_without(self, row: int) -> FittedCurve:
+    def _curve_without(self, row: int, slight: bool) -> FittedCurve:
         """The curve refitted without one bond. The others keep their trust."""
         others = np.delete(np.arange(len(self.basket)), row)
         basket, settings = self.basket.take(others), self.settings
         if isinstance(settings.knots, tuple):
             end = basket.years.max()
             settings = replace(settings, knots=tuple(k for k in settings.knots if k < end))
+        if slight:
+            with suppress(InputError):
+                return fit_curve(basket, settings, self.trust[others], self.fit.optimum).curve
         return fit_curve(basket, settings, self.trust[others]).curve
 
-    def require_refits(self, count: int) -> None:
+    def _slight_bonds(self) -> BoolArray:
+        """The bonds with too little say for a new optimum to appear when one of them is missing."""
+        years, squares, weight = self.basket.years, self.squares, self.basket.weight
+        ordered = np.sort(years)
+        neighbours = ordered.searchsorted(years * 1.2) - ordered.searchsorted(years / 1.2)
+        crowded = (neighbours >= 8) & (weight <= 2 * np.median(weight)) & (len(years) >= 100)
+        return crowded & (squares < 0.02 * squares.sum()) & (self.basket.yields[:, 0] >= 0)
+
+    def _require_refits(self, count: int) -> None:
         """Fail at once if leaving out each of `count` bonds cannot work."""
         try:
             require_enough(len(self.basket) - 1, self.settings)
@@ -78,10 +90,12 @@ class BasketFit:
             quotes = market + (quotes - market) / (1 - leverage[:, None])
             refit = leverage > 0.999
             refit[basket.years.argmax()] = True
-        self.require_refits(int(refit.sum()))
+        self._require_refits(int(refit.sum()))
+        slight = self._slight_bonds()
         for row in refit.nonzero()[0].tolist():
             try:
-                quotes[row] = _model_quotes(self.curve_without(row), basket.take(np.array([row])))
+                curve = self._curve_without(row, slight[row])
+                quotes[row] = _model_quotes(curve, basket.take(np.array([row])))
             except InputError as error:
                 quotes[row], faults[row] = np.nan, f"without this bond, {error}"
         return quotes, faults

@@ -1,7 +1,7 @@
 """Newton's method in one or two log taus, kept inside a trust region and the taus' bounds."""
 
 from dataclasses import dataclass, field
-from math import atan2, copysign, cos, inf, log, sin
+from math import atan2, copysign, cos, dist, inf, log, sin
 
 import numpy as np
 
@@ -18,6 +18,7 @@ STENCILS = {
 _TOLERANCE = 1e-9  # of the objective
 _CORNERED = 1e-6  # a trust region this small has found a crease that no parabola describes
 _AT_REST = 1e4  # times the tolerance; the betas gain that much again at each visit
+_SAME_DIP = 0.05  # under the spacing of the grid
 _EXACT = 1e-22  # a sum of squares this small is rounding
 
 
@@ -35,6 +36,7 @@ class Descent:
     damping: float = 1.0  # the share of the pricing errors that one step tries to remove
     settled: bool = False
     _fall: float = inf
+    _corrected: bool = False
     _stencil: list[float] = field(default_factory=list)
 
     def learn(
@@ -45,31 +47,51 @@ class Descent:
         if fall > -slack and value < inf:
             if fall > 0.5 * self.promise:
                 self.radius = min(max(self.radius, 2 * self._stride()), 2.0)
+            elif fall < 0.1 * self.promise < inf:
+                self.radius /= 2
             self.point, self.value, self._stencil = self.trial, value, stencil
             self.betas, self.exponent, self._fall = betas, exponent, fall
             self.damping = min(1.0, 2 * self.damping)
         elif not self.point:
             self.damping /= 4
             return
+        elif not self._corrected and self._correct(value, stencil):
+            return
         else:
-            stride = self._stride()
+            stride = min(self._stride(), self.radius)
             if stride > _CORNERED:
                 self.radius = stride / 3
             elif -fall < _AT_REST * slack:
                 self.radius = stride
             if stride <= _CORNERED or not abs(value - stencil[0] / self.damping**2) < -fall:
                 self.damping /= 2  # the linearisation is to blame, more than the taus
+        self._corrected = False
         self._plan()
         # Gauss-Newton moves the betas at every visit, so they too must have come to rest.
         at_rest = abs(fall) <= _AT_REST * slack
         self.settled = at_rest and (self.promise <= slack or self.radius <= _CORNERED)
 
+    def shares_dip_with(self, other: "Descent") -> bool:
+        return bool(self.point) and dist(self.point, other.point) < _SAME_DIP
+
     def is_beaten_by(self, other: "Descent") -> bool:
         """Whether this start has all but reached a bottom that is higher than the other."""
         lead = self.value - other.value
-        if self.damping < 1e-3:
+        if self.damping < 1e-3 or self.shares_dip_with(other):
             return lead > 0
         return lead > 30 * max(self.promise, self._fall) and self._stride() < self.radius / 2
+
+    def _correct(self, value: float, stencil: list[float]) -> bool:
+        """A straight step runs up the side of a curved valley: try sliding back to its floor."""
+        if len(self.point) == 1 or self.damping < 1 or not value < inf:
+            return False
+        slope, bend, twist = _derivatives(stencil)
+        along, curvature, axis = _principal_axes(slope, bend, twist)[0]
+        if not (curvature > 0 and value - 0.6 * along * along / curvature < self.value):
+            return False
+        moved = (at - along / curvature * part for at, part in zip(self.trial, axis, strict=True))
+        self.trial, self._corrected = list(map(_snapped, moved)), True
+        return True
 
     def _stride(self) -> float:
         return max(abs(new - old) for new, old in zip(self.trial, self.point, strict=True))
@@ -114,17 +136,26 @@ def _derivatives(stencil: list[float]) -> tuple[list[float], list[float], float]
     return slope[:2], bend[:2], (bend[2] - bend[0] - bend[1]) / 2
 
 
+def _principal_axes(
+    slope: list[float], bend: list[float], twist: float
+) -> list[tuple[float, float, tuple[float, float]]]:
+    """The slope, curvature and direction of each, the most curved first."""
+    x, y = (1.0, 0.0) if bend[0] > bend[1] else (0.0, 1.0)
+    if twist:
+        angle = atan2(2 * twist, bend[0] - bend[1]) / 2
+        x, y = cos(angle), sin(angle)
+    return [
+        (slope[0] * a + slope[1] * b, bend[0] * a * a + bend[1] * b * b + 2 * twist * a * b, (a, b))
+        for a, b in ((x, y), (-y, x))
+    ]
+
+
 def _newton_step(slope: list[float], bend: list[float], twist: float, radius: float) -> list[float]:
     """Along each principal axis, to the bottom of the parabola or else as far as is trusted."""
-    angle = atan2(2 * twist, bend[0] - bend[1]) / 2
-    axes = [(cos(angle), sin(angle)), (-sin(angle), cos(angle))] if twist else [(1, 0), (0, 1)]
     step = [0.0, 0.0]
-    for x, y in axes:
-        along = slope[0] * x + slope[1] * y
-        curvature = bend[0] * x * x + bend[1] * y * y + 2 * twist * x * y
+    for along, curvature, (x, y) in _principal_axes(slope, bend, twist):
         if along:
-            length = (
-                along / curvature if abs(along) < curvature * radius else copysign(radius, along)
-            )
+            trusted = abs(along) < curvature * radius
+            length = along / curvature if trusted else copysign(radius, along)
             step = [step[0] - length * x, step[1] - length * y]
     return step

@@ -21,10 +21,11 @@ from bondrv.core.curves.fits.models import (
     cubic_spline,
     powers,
 )
-from bondrv.core.curves.fits.search import best_parameters
-from bondrv.core.curves.fits.settings import MAX_KNOTS, FitSettings, Model
+from bondrv.core.curves.fits.search import Optimum, best_parameters
+from bondrv.core.curves.fits.settings import FitSettings, Model
 from bondrv.core.faults import InputError
 
+_USUAL_KNOTS = 40  # the most, unless more are asked for
 _NO_TRUST = 1e-10  # not 0, so that an outlier still settles what no other bond bears on
 
 
@@ -37,10 +38,16 @@ class Fit:
     curve: FittedCurve
     weights: FloatArray  # of the errors before they are squared; they sum to 1
     leverage: FloatArray | None = None  # of a linear model: each bond's pull on its own value
+    optimum: Optimum | None = None  # of the others
 
 
-def fit_curve(basket: Basket, settings: FitSettings, trust: FloatArray) -> Fit:
-    """Fit every bond of the basket, each squared error counted `trust` times, from 0 to 1."""
+def fit_curve(
+    basket: Basket, settings: FitSettings, trust: FloatArray, near: Optimum | None = None
+) -> Fit:
+    """Fit every bond of the basket, each squared error counted `trust` times, from 0 to 1.
+
+    `near` is the optimum of an all but equal basket.
+    """
     by_duration = settings.by_duration
     if by_duration is None:
         by_duration = settings.model not in (Model.YTM, Model.JPM) and basket.payments is not None
@@ -50,7 +57,10 @@ def fit_curve(basket: Basket, settings: FitSettings, trust: FloatArray) -> Fit:
     if settings.nonnegative is None:
         negative = (basket.yields[trust > 0, 0] < 0).any() or (settings.short_rate or 0) < 0
         settings = replace(settings, nonnegative=not negative)
-    return _FITTERS[settings.model](basket, settings, weights / weights.sum())
+    weights /= weights.sum()
+    if settings.model in _LINEAR_FITS:
+        return _LINEAR_FITS[settings.model](basket, settings, weights)
+    return _fit_nelson_siegel(basket, settings, weights, near)
 
 
 def parameter_count(settings: FitSettings, bonds: int) -> int:
@@ -146,7 +156,9 @@ def _fit_polynomial(basket: Basket, settings: FitSettings, weights: FloatArray) 
 
 
 def _knot_count(stated: int | None, bonds: int) -> int:
-    return max(0, min(round(sqrt(bonds)), bonds // 2 - 3, MAX_KNOTS)) if stated is None else stated
+    return (
+        max(0, min(round(sqrt(bonds)), bonds // 2 - 3, _USUAL_KNOTS)) if stated is None else stated
+    )
 
 
 def _knots(years: FloatArray, stated: int | tuple[float, ...] | None) -> FloatArray:
@@ -172,7 +184,9 @@ def _fit_spline(basket: Basket, settings: FitSettings, weights: FloatArray) -> F
     return Fit(curve, weights, leverage)
 
 
-def _fit_nelson_siegel(basket: Basket, settings: FitSettings, weights: FloatArray) -> Fit:
+def _fit_nelson_siegel(
+    basket: Basket, settings: FitSettings, weights: FloatArray, near: Optimum | None
+) -> Fit:
     form, terms, rates = _form(settings), _curve_terms(basket), basket.yields[:, 0]
     short_rate = None if settings.short_rate is None else log1p(settings.short_rate)
     if settings.nonnegative and (short_rate or 0) < 0:
@@ -190,14 +204,13 @@ def _fit_nelson_siegel(basket: Basket, settings: FitSettings, weights: FloatArra
         nodes, payments = basket.payments.on_nodes
         misfit = Misfit(nodes, payments * weights[:, None], weights * basket.dirty, True, level)
     until = terms["span"][1] if settings.nonnegative else None
-    betas, taus = best_parameters(misfit, form, short_rate, until)
-    return Fit(NelsonSiegelCurve(form=form, betas=betas, taus=taus, **terms), weights)
+    best = best_parameters(misfit, form, short_rate, until, near)
+    curve = NelsonSiegelCurve(form=form, betas=best.betas, taus=best.taus, **terms)
+    return Fit(curve, weights, optimum=best)
 
 
-_FITTERS: dict[Model, Callable[[Basket, FitSettings, FloatArray], Fit]] = {
+_LINEAR_FITS: dict[Model, Callable[[Basket, FitSettings, FloatArray], Fit]] = {
     Model.YTM: _fit_yields,
     Model.JPM: _fit_polynomial,
-    Model.NS: _fit_nelson_siegel,
-    Model.SVENSSON: _fit_nelson_siegel,
     Model.SPLINE: _fit_spline,
 }

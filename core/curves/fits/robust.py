@@ -4,13 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bondrv.core.arrays import BP, FloatArray
+from bondrv.core.arrays import BP, FloatArray, IntArray
 
 # In robust standard deviations. Real residuals have fat tails, so the limits are wide.
 _TRUSTED, _REJECTED = 3.0, 8.0
 _LEAST_SCALE = 0.5 * BP
 _LEAST_FIRST_SCALE = 10 * BP
+_LEAST_LOCAL_SCALE = 3 * BP
 _NEIGHBOURS = 7
+_CLOSE = 1.3  # neighbours whose maturities lie within this ratio share the model's misfit
 _FREE_ROUNDS, _MAX_ROUNDS = 8, 40
 
 
@@ -26,13 +28,18 @@ def robust_trust(
     if spare < 2:
         return trust
     # A wild price can wreck a first fit beyond recovery, so neighbours have the first word.
-    errors = yields - _neighbours_median(years, yields)
+    neighbours = _neighbours(years)
+    crowded = years[neighbours[:, -1]] < _CLOSE * years[neighbours[:, 0]]
+    errors = yields - np.median(yields[neighbours], axis=1)
     trust = _trust(errors, max(_scale(errors, 0), _LEAST_FIRST_SCALE), spare)
     for round_ in range(_MAX_ROUNDS):
         errors = np.nan_to_num(residuals(trust), nan=np.inf)
+        # A stiff model's own misfit can hide an outlier, which its neighbours still show up.
+        local = np.where(crowded, errors - np.median(errors[neighbours], axis=1), 0)
         if round_ < _FREE_ROUNDS:
             scale = max(_scale(errors, parameters), _LEAST_SCALE)
-        revised = _trust(errors, scale, spare)
+            local_scale = max(_scale(local, int((~crowded).sum())), _LEAST_LOCAL_SCALE)
+        revised = np.minimum(_trust(errors, scale, spare), _trust(local, local_scale, spare))
         if round_ >= _FREE_ROUNDS:
             revised = np.minimum(revised, trust)  # or two rival fits could take turns for ever
         if np.abs(revised - trust).max() < 1e-3 or (revised > 0).sum() <= parameters:
@@ -46,10 +53,11 @@ def trust_in(errors: FloatArray, parameters: int) -> FloatArray:
     return _trust(errors, max(_scale(errors, parameters), _LEAST_SCALE), len(errors) - parameters)
 
 
-def _neighbours_median(years: FloatArray, yields: FloatArray) -> FloatArray:
+def _neighbours(years: FloatArray) -> IntArray:
+    """A row a bond: the bonds around it, itself included, in order of maturity."""
     order, width = years.argsort(kind="stable"), min(_NEIGHBOURS, len(years))
     first = (order.argsort() - width // 2).clip(0, len(years) - width)
-    return np.median(yields[order][first[:, None] + np.arange(width)], axis=1)
+    return order[first[:, None] + np.arange(width)]
 
 
 def _scale(errors: FloatArray, parameters: int) -> float:

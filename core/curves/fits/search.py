@@ -1,12 +1,13 @@
 """The global optimum of a Nelson-Siegel fit: scan a grid of taus, then polish every dip in it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import pairwise
 from math import isclose
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray
+from bondrv.core.arrays import FloatArray, IntArray
 from bondrv.core.curves.fits.betas import RIDGE, Form, Shape, best_betas, loadings, ridged
 from bondrv.core.curves.fits.descent import HIGH, LOW, STENCILS, TAU_BOUNDS, Descent
 from bondrv.core.curves.fits.misfit import Misfit, triangle_of
@@ -14,30 +15,54 @@ from bondrv.core.faults import InputError
 
 # The two grids differ, since Svensson has a seam where its taus are equal.
 _GRIDS = np.linspace(LOW, HIGH, 48), np.linspace(LOW, HIGH, 96)
-_AROUND = np.array([[0, 2, 1, 1], [1, 1, 0, 2]])[:, :, None]  # neighbours, in a padded grid
-_STARTS = 10
+_DRIFT = 3  # how many columns a valley may cross from one row of the grid to the next
+_SIDES = np.array([[-1], [1]])
+_SHARES = np.array([1 / 4, 1 / 4, 1 / 16, 1 / 16])
+_STARTS = 12
 _MAX_STEPS = 200
 _NO_FIT = "the fit did not converge: look for a mistyped price, or add robust=TRUE"
 _ROUGH_TAUS = np.array([[2.0, 8.0]])
 _MARGIN = 1.1  # how far the scan, which takes prices to be linear in rates, may misjudge a dip
 
 
+@dataclass(frozen=True)
+class Optimum:
+    betas: FloatArray
+    taus: FloatArray
+    rivals: list[list[float]]  # the log taus of the local minima that come close, itself first
+    constrained: bool
+
+
 @np.errstate(all="ignore")
 def best_parameters(
-    misfit: Misfit, form: Form, short_rate: float | None, nonnegative_until: float | None
-) -> tuple[FloatArray, FloatArray]:
-    """The betas and taus of least error. `short_rate` is continuously compounded."""
-    misfit, shape = misfit.condensed(), Shape(form, short_rate)
-    best = _search(misfit, shape, _rough_curve(misfit))
-    if nonnegative_until is None or _lowest_rate(form, best, _times(nonnegative_until, 400)) >= 0:
-        betas = best.betas
+    misfit: Misfit,
+    form: Form,
+    short_rate: float | None,
+    nonnegative_until: float | None,
+    near: Optimum | None = None,
+) -> Optimum:
+    """The betas and taus of least error. `short_rate` is continuously compounded.
+
+    `near` is the optimum of an all but equal problem, whose rivals then stand in for the scan.
+    """
+    misfit, shape, until = misfit.condensed(), Shape(form, short_rate), nonnegative_until
+    if near is None:
+        exponent = _rough_curve(misfit)
     else:
-        shape = replace(shape, nonnegative_at=_times(nonnegative_until, 160))
-        best = _search(misfit, shape, best.exponent)
-        betas = _lifted(shape, best, nonnegative_until)
-    if not best.settled:
+        exponent = near.betas @ loadings(form, near.taus[None], misfit.years)[0]
+
+    constrained = until is not None and near is not None and near.constrained
+    if not constrained:
+        found = _search(misfit, shape, exponent, near)
+        betas, exponent = found[0].betas, found[0].exponent
+    if until is not None and (constrained or _lowest_rate(form, found[0], _times(until, 400)) < 0):
+        shape = replace(shape, nonnegative_at=_times(until, 160))
+        found = _search(misfit, shape, exponent, near if constrained else None)
+        betas, constrained = _lifted(shape, found[0], until), True
+    if not found[0].settled:
         raise InputError(_NO_FIT)
-    return betas, np.clip(np.exp(best.point), *TAU_BOUNDS)
+    taus = np.clip(np.exp(found[0].point), *TAU_BOUNDS)
+    return Optimum(betas, taus, [descent.point for descent in found], constrained)
 
 
 def _times(until: float, count: int) -> FloatArray:
@@ -52,12 +77,12 @@ def _lowest_rate(form: Form, found: Descent, times: FloatArray) -> float:
 
 def _lifted(shape: Shape, found: Descent, until: float) -> FloatArray:
     """Take out any dip below zero between the times that were watched."""
-    dip = max(0.0, 1e-12 - _lowest_rate(shape.form, found, _times(until, 4000)))
-    flat = np.eye(shape.form.betas)[0]
-    if not shape.short_rate:
-        return found.betas + dip * flat
-    share = dip / (dip + shape.short_rate)
-    return found.betas + share * (shape.short_rate * flat - found.betas)
+    lift, times = np.eye(shape.form.betas)[0], _times(until, 4000)
+    if shape.short_rate is not None:
+        lift[1], times = -1, times[1:]  # the start stays where it is pinned
+    forwards = loadings(shape.form, np.exp([found.point]), times, forward=True)[0]
+    needed = (1e-12 - found.betas @ forwards) / (lift @ forwards)
+    return found.betas + max(needed.max(), 0.0) * lift
 
 
 def _rough_curve(misfit: Misfit) -> FloatArray:
@@ -75,17 +100,21 @@ def _rough_curve(misfit: Misfit) -> FloatArray:
     return exponent
 
 
-def _search(misfit: Misfit, shape: Shape, exponent: FloatArray) -> Descent:
+def _search(
+    misfit: Misfit, shape: Shape, exponent: FloatArray, near: Optimum | None
+) -> list[Descent]:
+    if near is not None:
+        return _polish(misfit, shape, [Descent(start, exponent) for start in near.rivals])
     found: list[Descent] = []
     for _ in range(3):
         starts = [Descent(start, exponent) for start in _dips(misfit, shape, exponent)]
-        found = [_polish(misfit, shape, found + starts)]
+        found = _polish(misfit, shape, found[:1] + starts)
         errors, slope = misfit.linearised(exponent)
         linear = errors + misfit.matrix @ (slope * (found[0].exponent - exponent))
         if isclose(linear @ linear, found[0].value, rel_tol=0.03, abs_tol=1e-14):
             break  # prices were near enough to linear for the scan to have been right
         exponent = found[0].exponent
-    return found[0]
+    return found
 
 
 def _dips(misfit: Misfit, shape: Shape, exponent: FloatArray) -> list[list[float]]:
@@ -97,24 +126,38 @@ def _dips(misfit: Misfit, shape: Shape, exponent: FloatArray) -> list[list[float
     if shape.nonnegative_at is not None:
         surface = _constrained(surface, shape, misfit.years, matrix, target)
 
-    padded = np.full((surface.shape[0] + 2, surface.shape[1] + 2), np.inf)
-    padded[1:-1, 1:-1] = surface
-    lowest = np.minimum(np.minimum(padded[:-2], padded[2:]), padded[1:-1])
-    lowest = np.minimum(np.minimum(lowest[:, :-2], lowest[:, 2:]), lowest[:, 1:-1])
-    dips = ((surface <= lowest) & (surface < np.inf)).ravel().nonzero()[0]
-    if not len(dips):
+    return _log_taus(shape.form, _hopeful_dips(surface)).tolist()
+
+
+def _hopeful_dips(surface: FloatArray) -> IntArray:
+    """The flat places of the local minima that may hide the global one, the lowest first."""
+    least = surface.min()
+    if not least < np.inf:
         raise InputError(_NO_FIT)
-    # A valley's floor can lie between grid points, by an eighth of the rise to both sides.
-    row, column = np.divmod(dips, surface.shape[1])
-    height = surface[row, column]
-    rises = padded[row + _AROUND[0], column + _AROUND[1]] - height
-    floor = height - np.where(rises < np.inf, rises, 0).sum(axis=0) / 4
-    hopeful = (floor <= _MARGIN * height.min()).nonzero()[0]
+    rows, columns = surface.shape
+    padded = np.full((rows + 2, columns + 2 * _DRIFT), np.inf)
+    floors = padded[1:-1, _DRIFT:-_DRIFT]
+    floors[:] = surface
+    # A narrow valley's floor lies between grid points, near the bottom of their parabola.
+    left, middle, right = surface[:, :-2], surface[:, 1:-1], surface[:, 2:]
+    valley = (middle < left) & (middle < right) & (left + right < np.inf)
+    left, middle, right = left[valley], middle[valley], right[valley]
+    floors[:, 1:-1][valley] -= (left - right) ** 2 / (8 * (left + right - 2 * middle))
+
+    nearby = reduce(np.minimum, (padded[:, at : at + columns] for at in range(2 * _DRIFT + 1)))
+    lowest = np.minimum(np.minimum(nearby[:-2], nearby[2:]), nearby[1:-1])
+    row, column = ((floors <= lowest) & (floors < np.inf)).nonzero()
+    height = floors[row, column]
+    # The bottom may be lower still, by a share of the rise to each side.
+    beside = column + _DRIFT + _SIDES
+    rises = np.vstack([nearby[row + 1 + _SIDES, column], padded[row + 1, beside]]) - height
+    bottom = height - _SHARES @ np.where(rises < np.inf, rises, 0)
+    hopeful = (bottom <= _MARGIN * least).nonzero()[0]
     hopeful = hopeful[height[hopeful].argsort(kind="stable")[:_STARTS]]
-    return _log_taus(shape.form, dips[hopeful]).tolist()
+    return (row * columns + column)[hopeful]
 
 
-def _log_taus(form: Form, places: np.ndarray) -> FloatArray:
+def _log_taus(form: Form, places: IntArray) -> FloatArray:
     if form is Form.BASIC:
         return _GRIDS[0][places, None]
     first, second = np.divmod(places, len(_GRIDS[1]))
@@ -158,10 +201,10 @@ def _constrained(
     return surface.reshape(free.shape)
 
 
-def _polish(misfit: Misfit, shape: Shape, descents: list[Descent]) -> Descent:
-    """Run the starts downhill side by side, and give the one that ends lowest."""
+def _polish(misfit: Misfit, shape: Shape, descents: list[Descent]) -> list[Descent]:
+    """Run the starts downhill side by side; give the one that ends lowest, then its rivals."""
     stencil, moving = STENCILS[shape.form.taus], [d for d in descents if not d.settled]
-    size, nodes = len(stencil), len(misfit.years)
+    size, nodes, running = len(stencil), len(misfit.years), descents
     for _ in range(_MAX_STEPS):
         taus = np.exp(np.array([d.trial for d in moving])[:, None] + stencil)
         taus = taus.reshape(-1, shape.form.taus)
@@ -182,10 +225,15 @@ def _polish(misfit: Misfit, shape: Shape, descents: list[Descent]) -> Descent:
         )
         for descent, trial in zip(moving, trials, strict=True):
             descent.learn(*trial)
-        best = min(descents, key=lambda d: d.value)
-        moving = [d for d in moving if not d.settled and not d.is_beaten_by(best)]
+        best = min(running, key=lambda d: d.value)
+        running = [d for d in running if d.settled or not d.is_beaten_by(best)]
+        moving = [d for d in running if not d.settled]
         if not moving:
             break
     if not best.point:
         raise InputError(_NO_FIT)
-    return best
+    found = [best]
+    for descent in sorted(descents, key=lambda d: d.value):
+        if descent.value < _MARGIN * best.value and not any(map(descent.shares_dip_with, found)):
+            found.append(descent)
+    return found
