@@ -11,9 +11,8 @@ from bondrv.core.bonds.terms import Bonds
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, InputError
-from bondrv.core.options.oas import needs_lattice
 from bondrv.core.rv.trades.outlook import Outlook
-from bondrv.core.rv.trades.repricing import AtSpread, exercise_dates
+from bondrv.core.rv.trades.repricing import AtSpread, lattice_work
 from bondrv.udfs.cells.arguments import Read
 from bondrv.udfs.cells.bond_table import BondTable
 from bondrv.udfs.cells.curve_block import CURVE, read_curve
@@ -28,7 +27,7 @@ from bondrv.udfs.cells.rates import read_rates
 from bondrv.udfs.cells.results import Table
 from bondrv.udfs.cells.times import read_times, times_as_dates
 
-MAX_VALUATIONS, MAX_ON_LATTICE = 500_000, 20_000
+MAX_VALUATIONS, MAX_LATTICE_WORK = 500_000, 20_000
 FROZEN, FORWARDS, ROLLDOWN = "frozen", "forwards", "rolldown"
 
 _HORIZON_HELP = 'The end of the holding period: years, a tenor such as "3M", or a date.'
@@ -126,17 +125,14 @@ def at_spread(
 
 
 def _check_size(bonds: Bonds, repricings: int, horizon: np.datetime64 | None) -> None:
-    optioned = int(needs_lattice(bonds).sum())
-    if horizon is not None:
-        optioned += len(exercise_dates(bonds, horizon)[0])
     for count, limit, what in (
-        (len(bonds) * repricings, MAX_VALUATIONS, "bonds"),
-        (optioned * repricings, MAX_ON_LATTICE, "bonds with options"),
+        (len(bonds) * repricings, MAX_VALUATIONS, "valuations"),
+        (lattice_work(bonds, horizon) * repricings, MAX_LATTICE_WORK, "lattice valuations"),
     ):
         if count > limit:
             raise InputError(
-                f"this needs {count:,} valuations of {what}; the limit is {limit:,}: "
-                "split bonds into smaller tables"
+                f"this is the work of {count:,} {what}; the limit is {limit:,}: "
+                "give fewer bonds, scenarios or keys at a time"
             )
 
 

@@ -44,7 +44,7 @@ class Outlook:
             span=curve.span,
             day_count=curve.day_count,
             base=curve,
-            origin=float(curve.time(self.frozen)),
+            origin=curve.time(self.frozen).item(),
         )
 
     def growth(self, start: DateArray, end: DateArray) -> FloatArray:

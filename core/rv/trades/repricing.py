@@ -6,11 +6,12 @@ import numpy as np
 
 from bondrv.core.arrays import BP, NO_DATE, DateArray, FloatArray, IntArray
 from bondrv.core.bonds.flows import CashFlows, cash_flows
-from bondrv.core.bonds.terms import Bonds, Workout
+from bondrv.core.bonds.terms import Bonds, CallStyle, Workout
 from bondrv.core.bonds.workouts import Priced, call_dates, priced_at_clean
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.shift import shifted
 from bondrv.core.faults import Faults, Solved
+from bondrv.core.options.oas import needs_lattice
 from bondrv.core.rv.trades.carry import NO_DISCOUNT, held_to_workout, rolled_price
 from bondrv.core.rv.trades.holding import Holding, settled_on, with_fixings
 from bondrv.core.rv.trades.outlook import Outlook
@@ -19,6 +20,7 @@ from bondrv.core.spreads.valuation import MarketData
 
 _EXERCISE_ROUNDS = 12  # each values the bonds on one day's curve
 _AT_STRIKE = 1e-8
+_ANYTIME_WORK, _PASS_WORK = 5, 30  # in valuations of a bond that is callable on its coupon dates
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ class AtSpread:
         """
         bonds = self.flows.bonds
         end, redemption = bonds.maturity.copy(), bonds.redemption.copy()
-        owner, date, strike, side = exercise_dates(bonds, horizon)
+        owner, date, strike, side = _exercise_dates(bonds, horizon)
         if not len(owner):
             return end, redemption
         flows, days = with_fixings(self.flows, outlook), np.unique(date)
@@ -108,7 +110,7 @@ class AtSpread:
         return end, redemption
 
 
-def exercise_dates(
+def _exercise_dates(
     bonds: Bonds, horizon: np.datetime64
 ) -> tuple[IntArray, DateArray, FloatArray, IntArray]:
     """Bond, date, price and side of each call (1) and put (-1) up to the horizon, by date."""
@@ -120,6 +122,19 @@ def exercise_dates(
     live = (date > bonds.settle[owner]) & (date <= horizon) & (date < bonds.maturity[owner])
     order = live.nonzero()[0][date[live].argsort(kind="stable")]
     return owner[order], date[order], strike[order], sides[order]
+
+
+def lattice_work(bonds: Bonds, horizon: np.datetime64 | None) -> int:
+    """Roughly how many valuations on a lattice one repricing of the bonds costs."""
+    each = needs_lattice(bonds) * np.where(
+        bonds.call_style == CallStyle.CONTINUOUS, _ANYTIME_WORK, 1
+    )
+    work, passes = each.sum(), int(each.any())
+    if horizon is not None:
+        owner, date, *_ = _exercise_dates(bonds, horizon)
+        work += each[owner].sum()
+        passes += min(len(np.unique(date)), _EXERCISE_ROUNDS)
+    return int(work) + passes * _PASS_WORK
 
 
 def rolled_down(priced: Priced, horizon: np.datetime64, outlook: Outlook) -> Outcome:

@@ -5,7 +5,6 @@ import numpy as np
 from bondrv.core.arrays import FloatArray, IntArray
 from bondrv.core.bonds.checks import MAX_YEARS
 
-_HALF_A_DAY = 0.5 / 365
 _BP_ROUNDING = 1e-4
 
 
@@ -22,7 +21,8 @@ def best_switches(
     """
     place = years + group * 4.0 * MAX_YEARS  # groups lie too far apart for any gap to bridge
     order = place.argsort(kind="stable")
-    place, reach = place[order], max_gap + _HALF_A_DAY
+    # In whole days, so that a year reaches the same date across a leap day.
+    place, reach = place[order], (np.ceil(max_gap * 365.25) + 0.5) / 365
     first, stop = place.searchsorted(place - reach), place.searchsorted(place + reach, "right")
     sell, buy = order, order[_highest_in(cheap_at_ask[order], first, stop)]
     gain = cheap_at_ask[buy] - cheap_at_bid[sell]
