@@ -4,7 +4,7 @@ import numpy as np
 from bench_bonds import SETTLE, random_bonds
 from harness import Comparison, best_time
 
-from bondrv.udfs import BOND_YIELD, CURVE_BUILD, FIT_NS, RICH_CHEAP_CREDIT
+from bondrv.udfs import BOND_MEASURES, BOND_YIELD, CURVE_BUILD, FIT_NS, RICH_CHEAP_CREDIT
 
 RATINGS = ["AAA", "AA", "Aa3", "A+", "A2", "A-", "BBB+", "Baa2", "BBB-", "BB+"]
 
@@ -26,6 +26,7 @@ def run():
         ),
     }
     peer, _ = best_time(lambda: BOND_YIELD(SETTLE, *terms, "US_CORP"), 15)
+    tabled, _ = best_time(lambda: BOND_MEASURES(SETTLE, table, "US_CORP", "columns=id,yield"), 15)
     for name, curve in curves.items():
         ours, found = best_time(lambda c=curve: RICH_CHEAP_CREDIT(SETTLE, table, c, "US_CORP"), 15)
         signals = sum(row[found[0].index("signal")] in ("BUY", "SELL") for row in found)
@@ -34,5 +35,6 @@ def run():
             ours,
             peer,
             at_most_slower=3,
-            note=f"{signals:,} signals, with shapes calibrated and every column returned.",
+            note=f"{signals:,} signals, with shapes calibrated and every column returned. "
+            f"{ours / tabled:.1f}x as long as ids and yields from the same table.",
         )

@@ -50,7 +50,7 @@ def read_exposed(
     others |= {name: schedule.rows for name, schedule in schedules.items()}
     if (vol := options[VOL]) is not None:
         others["vol"] = vol
-    return exposed_batch(read_bonds(*bond, options, **others), curve, schedules)
+    return exposed_batch(read_bonds(*bond, options, (), **others), curve, schedules)
 
 
 def exposed_batch(batch: BondBatch, curve: Curve, schedules: dict[str, YearlyCells]) -> Exposed:

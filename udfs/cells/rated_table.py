@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import BP, IntArray
+from bondrv.core.bonds.workouts import Priced
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.fits.benchmark import years_to_workout
 from bondrv.core.curves.fits.settings import FitSettings
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Faults, InputError, Solved
 from bondrv.core.rv.calibration import Sample
 from bondrv.core.rv.screen import reach_faults
 from bondrv.core.spreads.convert import measure_of
 from bondrv.core.spreads.measures import MEASURES
-from bondrv.core.spreads.valuation import MarketData
+from bondrv.core.spreads.over_yield import swap_yield
+from bondrv.core.spreads.valuation import MarketData, Valuation
 from bondrv.udfs.cells.bond_table import BondTable
 from bondrv.udfs.cells.curve_block import CURVE
 from bondrv.udfs.cells.fit_options import MEASURE, RANGE_OPTIONS, ROBUST, read_year_range
@@ -102,13 +104,22 @@ def read_rated_table(
 
     market, unreadable = table_market(bonds.table, options, curve, [measure])
     faults.merge(unreadable)
-    spread = measure_of("i_spread" if measure == "yield" else measure, priced, market)
+    spread = _spreads(measure, priced, market)
     faults.merge(spread.faults)
 
     out_of_reach = reach_faults(curve, curve.time(priced.flows.end))
     weight = bonds.weights() * faults.good(len(kept)) * out_of_reach.good(len(kept))
     sample = Sample(group, years, spread.value / BP, weight)
     return RatedTable(bonds, notch, groups, market, sample, faults, out_of_reach)
+
+
+def _spreads(measure: str, priced: Priced, market: MarketData) -> Solved:
+    if measure != "yield":
+        return measure_of(measure, priced, market)
+    # This is i_spread, but it needs no flows, so it is spared their splitting into blocks.
+    benchmark, faults = swap_yield(Valuation(priced.flows, market)), Faults(priced.faults)
+    faults.merge(benchmark.faults)
+    return Solved(priced.yld - benchmark.value, faults)
 
 
 def _ratings(table: BondTable, options: Options) -> tuple[IntArray, Faults]:
