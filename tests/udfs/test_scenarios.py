@@ -196,6 +196,13 @@ def test_too_large_a_grid_is_refused():
     assert "limit is 20,000" in BOND_SCENARIOS(SETTLE, bonds, CURVE, list(range(300)), TERMS)
 
 
+def test_too_many_coupons_are_refused():
+    bonds = [["maturity", "coupon", "price"], *[["2220-01-15", 0.04, 100]] * 3000]
+    terms = "US_CORP; frequency=12"
+    assert "limit is 5,000,000" in BOND_RETURN(SETTLE, bonds, CURVE, 1, terms)
+    assert "limit is 500,000" in BOND_SCENARIOS(SETTLE, bonds[:200], CURVE, [1] * 200, terms)
+
+
 def test_portfolio_risk_is_the_sum_of_each_bonds():
     names = ["value", "dv01", "dv01_2y", "dv01_10y", "dv01_30y"]
     *rows, total = records(BOND_PORTFOLIO(SETTLE, BOOK, CURVE, TERMS, "keys=2,10,30"))

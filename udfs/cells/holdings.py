@@ -7,6 +7,7 @@ import numpy as np
 
 from bondrv.core.arrays import BoolArray, FloatArray
 from bondrv.core.bonds.checks import MAX_YEARS
+from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
 from bondrv.core.curves.curve import Curve
@@ -28,6 +29,8 @@ from bondrv.udfs.cells.results import Table
 from bondrv.udfs.cells.times import read_times, times_as_dates
 
 MAX_VALUATIONS, MAX_LATTICE_WORK = 500_000, 20_000
+MAX_FLOWS = 5_000_000  # bounds memory; a valuation of a long bond also counts for more
+_FLOWS_A_VALUATION = 100
 FROZEN, FORWARDS, ROLLDOWN = "frozen", "forwards", "rolldown"
 
 _HORIZON_HELP = 'The end of the holding period: years, a tenor such as "3M", or a date.'
@@ -90,7 +93,16 @@ def read_quotes_on(
     """A quoted table, for a function that values it on `curve` by way of `measures`."""
     refuse_unused_market(options, options[QUOTE], *measures)
     curve.settle_faults(np.array([settle])).raise_first()
-    return read_quoted_table(settle, cells, options, curve=curve)
+    quoted = read_quoted_table(settle, cells, options, curve=curve)
+    if (count := _flow_count(quoted.table.bonds)) > MAX_FLOWS:
+        raise InputError(
+            f"bonds has {count:,} coupons in all; the limit is {MAX_FLOWS:,}: give fewer at a time"
+        )
+    return quoted
+
+
+def _flow_count(bonds: Bonds) -> int:
+    return int(days_between(bonds.settle, bonds.maturity) @ bonds.frequency) // 365
 
 
 def at_mid(quoted: QuotedTable) -> tuple[QuotedTable, Priced]:
@@ -125,8 +137,9 @@ def at_spread(
 
 
 def _check_size(bonds: Bonds, repricings: int, horizon: np.datetime64 | None) -> None:
+    valuations = max(len(bonds), _flow_count(bonds) // _FLOWS_A_VALUATION)
     for count, limit, what in (
-        (len(bonds) * repricings, MAX_VALUATIONS, "valuations"),
+        (valuations * repricings, MAX_VALUATIONS, "valuations"),
         (lattice_work(bonds, horizon) * repricings, MAX_LATTICE_WORK, "lattice valuations"),
     ):
         if count > limit:
