@@ -35,7 +35,7 @@ AS_OF: Option[np.datetime64 | None] = Option(
 
 @worksheet_function(
     category="Relative value",
-    example='=RV_HISTORY(Bonds, Prices, "US_TREASURY", "window=40")',
+    example='=RV_HISTORY(Bonds, Prices, "US_TREASURY", "form=basic; window=30")',
     options=(WINDOW, AS_OF, ENTRY, OUTPUT, *PANEL_OPTIONS),
 )
 def RV_HISTORY(bonds: Range, prices: Range, options: Options) -> Table:
@@ -72,7 +72,7 @@ def RV_HISTORY(bonds: Range, prices: Range, options: Options) -> Table:
 
 @worksheet_function(
     category="Relative value",
-    example='=RV_BACKTEST(Bonds, Prices, "US_TREASURY", "cost=0.25; output=summary")',
+    example='=RV_BACKTEST(Bonds, Prices, "US_TREASURY", "model=ytm; degree=5; output=summary")',
     options=(WINDOW, ENTRY, *TRADING_OPTIONS, OUTPUT, *PANEL_OPTIONS),
 )
 def RV_BACKTEST(bonds: Range, prices: Range, options: Options) -> Table:
