@@ -75,29 +75,28 @@ def read_bond_table(
     _filter(sheet, options, faults)
     _require_one_day(sheet, ids, faults)
     kinds, no_coupon = security_kinds(sheet, options)
+    if kinds is not None:
+        faults.merge(kind_faults(kinds.values))  # whatever else is wrong, this is the cause
+    maturity = sheet.read("maturity", read_maturities, options)
+    undated = maturity.required_faults()
+    for row in undated:
+        if all(map(is_blank, sheet.body[row])):
+            faults[row], ids[row] = "blank row", ""
+    faults.merge(undated)
+    sheet = sheet.with_blank_rows(undated)  # a row of totals must not sway a column's unit
+
     terms = _terms(sheet, ids, kinds, options)
     _require_conventions(terms, faults, len(sheet))
-
-    maturity = sheet.read("maturity", read_maturities, options)
     coupon = sheet.rates("coupon", options)
     if "type" in terms:
-        kind = terms["type"].values
-        faults.merge(kind_faults(kind))  # whatever else is wrong with the row, this is the cause
-        no_coupon |= (kind == Kind.BILL) | (kind == Kind.STRIP)
+        no_coupon |= (terms["type"].values == Kind.BILL) | (terms["type"].values == Kind.STRIP)
     no_coupon &= coupon.blank
     coupon.values[no_coupon], coupon.blank[no_coupon] = 0, False
     one_market = MARKET in options and options[MARKET].height == 1 and "market" not in sheet
     if one_market and "id" in sheet:
         faults.merge(foreign_faults(ids, options[MARKET].values[0]))
-    no_terms = maturity.blank & coupon.blank
-    for row in no_terms.nonzero()[0].tolist():
-        if all(map(is_blank, sheet.body[row])):
-            faults[row], ids[row] = "blank row", ""
 
-    faults.merge(maturity.required_faults())
-    settles = Column(
-        "settle", np.full(len(sheet), settle), no_terms & False, faults, maturity.shape, len(sheet)
-    )
+    settles = replace(maturity, name="settle", values=np.full(len(sheet), settle), faults=faults)
     rows, (settled, matures, pays, *aligned) = align(
         [settles, maturity, coupon], list(terms.values())
     )
@@ -223,6 +222,6 @@ def _require_conventions(terms: dict[str, Column], faults: Faults, size: int) ->
 
     known = stated("market") | (stated("frequency") & (stated("day_count") | stated("excel_basis")))
     message = 'state the market, such as "US_TREASURY" or "UK_GILT", or frequency and day_count'
-    if not known.any():
+    if not known.any() and len(faults) < size:
         raise InputError(f"bonds: {message}")
     faults.add(~known, message)

@@ -12,7 +12,7 @@ from bondrv.core.bonds.dates import EARLIEST, LATEST
 from bondrv.core.bonds.terms import PERPETUAL_DATE
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.column import Column, UnreadableError, complete_column, parse_each
-from bondrv.udfs.cells.grid import Cells, shown, tidy
+from bondrv.udfs.cells.grid import FULL_WIDTH, Cells, shown, tidy
 from bondrv.udfs.cells.numbers import parse_number
 from bondrv.udfs.cells.options import Option, Options, one_of
 
@@ -79,7 +79,7 @@ def _from_number(number: float) -> _Reading:
 
 
 def _from_text(text: str, first_year: int) -> _Reading:
-    text = tidy(text).lower()[:80]
+    text = tidy(text)[:80].translate(FULL_WIDTH).lower()
     if re.fullmatch(r"\d{5}(\.\d+)?|\d{7,8}(\.0+)?", text, re.ASCII):
         return _from_number(float(text))
     text = _ORDINAL.sub("", _WEEKDAY.sub("", _TIME_OF_DAY.sub("", text)))

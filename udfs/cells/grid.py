@@ -39,6 +39,7 @@ _MISSING = {
     "null",
     "none",
 }
+FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~"))}  # East Asian keyboards
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 

@@ -20,7 +20,7 @@ from bondrv.udfs.cells.choices import parse_choice
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import Cells, key_of
 from bondrv.udfs.cells.numbers import listed, number, read_spreads, whole_number
-from bondrv.udfs.cells.options import Option, OptionError, Options, one_cell
+from bondrv.udfs.cells.options import Option, OptionError, Options, one_cell, one_or_a_column
 from bondrv.udfs.cells.rates import read_rates
 from bondrv.udfs.cells.times import read_times
 
@@ -44,13 +44,6 @@ def read_vols(name: str, cells: Cells, options: Options) -> Column:
     return column.reject(vol < 0, "must not be negative")
 
 
-def _read_vol_option(name: str, cells: Cells, options: Options) -> Column:
-    column = read_vols(name, cells, options)
-    if column.height == 1 and len(column) == 1:
-        column.faults.raise_first()  # in a longer column it is only that row's fault
-    return column
-
-
 def _read_steps(name: str, cells: Cells, options: Options) -> Steps:
     if key_of(cells.single(name)) in ("coupon", "coupons"):
         return "coupon"
@@ -59,7 +52,7 @@ def _read_steps(name: str, cells: Cells, options: Options) -> Steps:
 
 Vols = Annotated[Column, Read(read_vols, _VOL_HELP)]
 
-VOL: Option[Column | None] = Option("vol", _VOL_HELP, _read_vol_option, None)
+VOL: Option[Column | None] = Option("vol", _VOL_HELP, one_or_a_column(read_vols), None)
 RATE_MODEL: Option[str] = Option(
     "rate_model",
     "lognormal (default; also called kwf), black_karasinski, or one of the normal models, which "

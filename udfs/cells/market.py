@@ -18,7 +18,7 @@ from bondrv.udfs.cells.credit_block import CREDIT_CURVE_HELP, read_credit_curve
 from bondrv.udfs.cells.curve_block import COMPOUNDING, CURVE, GOVT_CURVE
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.lattice_options import MODEL_OPTIONS, VOL, read_rate_model, read_vols
-from bondrv.udfs.cells.options import Option, Options, Reader, one_cell, one_of
+from bondrv.udfs.cells.options import Option, Options, Reader, one_cell, one_of, one_or_a_column
 from bondrv.udfs.cells.rates import read_rates
 from bondrv.udfs.cells.terms import parse_day_count, parse_frequency
 
@@ -31,26 +31,16 @@ def read_recoveries(name: str, cells: Cells, options: Options) -> Column:
     return column
 
 
-def _one_or_a_column(read: Reader[Column]) -> Reader[Column]:
-    def read_option(name: str, cells: Cells, options: Options) -> Column:
-        column = read(name, cells, options)
-        if column.height == 1 and len(column) == 1:
-            column.faults.raise_first()  # in a longer column it is only that row's fault
-        return column
-
-    return read_option
-
-
 RECOVERY: Option[Column | None] = Option(
     "recovery",
     "The share of face that is paid on default. Default 40%, or the credit curve's.",
-    _one_or_a_column(read_recoveries),
+    one_or_a_column(read_recoveries),
     None,
 )
 BENCHMARK_YIELD: Option[Column | None] = Option(
     "benchmark_yield",
     "The yield of the benchmark government bond, for tsy_spread.",
-    _one_or_a_column(read_rates),
+    one_or_a_column(read_rates),
     None,
 )
 CREDIT_CURVE: Option[CreditCurve | None] = Option(

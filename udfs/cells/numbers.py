@@ -12,7 +12,7 @@ import numpy as np
 from bondrv.core.arrays import some
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.column import Column, UnreadableError, complete_column, parsed_column
-from bondrv.udfs.cells.grid import ERROR_CODE_RANGE, Cells, tidy
+from bondrv.udfs.cells.grid import ERROR_CODE_RANGE, FULL_WIDTH, Cells, tidy
 from bondrv.udfs.cells.options import Option, Options, Reader, one_of
 
 DECIMAL_MARK: Option[str | None] = Option(
@@ -26,10 +26,14 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. '\u2019]\d{3})+(,\d*)?", re.ASCII),
 }
 _FRACTION = re.compile(r"(?:(\d{1,6})[ -]+)?(\d{1,3})/(2|4|8|16|32|64|128|256)", re.ASCII)
-_VULGAR = {
-    ord(glyph): f" {fraction}"
-    for glyph, fraction in zip("¼½¾⅛⅜⅝⅞", "1/4 1/2 3/4 1/8 3/8 5/8 7/8".split(), strict=True)
-} | {0x2212: "-", 0x2013: "-"}
+_VULGAR = (
+    {
+        ord(glyph): f" {fraction}"
+        for glyph, fraction in zip("¼½¾⅛⅜⅝⅞", "1/4 1/2 3/4 1/8 3/8 5/8 7/8".split(), strict=True)
+    }
+    | {0x2212: "-", 0x2013: "-"}
+    | FULL_WIDTH
+)
 
 
 def _with_mark(text: str, mark: str) -> float | None:

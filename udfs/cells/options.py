@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 from bondrv.core.bonds.markets import MARKET_NAMES
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.choices import nearest, parse_choice, parse_flag
-from bondrv.udfs.cells.column import parsed_column
+from bondrv.udfs.cells.column import Column, parsed_column
 from bondrv.udfs.cells.grid import Cells, as_cells, error_in, is_blank, key_of, shown, text_of
 
 T = TypeVar("T")
@@ -161,6 +161,18 @@ def one_cell(parse: Callable[[Any], T]) -> Reader[T]:
         return parsed_column(name, Cells([[cell]], 1, 1), parse, None, object).one()
 
     return read
+
+
+def one_or_a_column(read: Reader[T]) -> Reader[T]:
+    """A reader of an option that may hold one value a bond. A lone bad value fails the call."""
+
+    def read_option(name: str, cells: Cells, options: Options) -> T:
+        column = read(name, cells, options)
+        if isinstance(column, Column) and column.height == 1 and len(column) == 1:
+            column.faults.raise_first()
+        return column
+
+    return read_option
 
 
 def one_of(*words: str) -> Reader[str]:

@@ -1,8 +1,8 @@
 """`HeadedTable`: a range whose columns are found by their headings."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from operator import itemgetter
 from typing import Any
 
@@ -34,6 +34,12 @@ class HeadedTable:
 
     def __contains__(self, field: str) -> bool:
         return field in self.places
+
+    def with_blank_rows(self, rows: Collection[int]) -> "HeadedTable":
+        if not rows:
+            return self
+        blank = [None] * len(self.headings)
+        return replace(self, body=[blank if n in rows else row for n, row in enumerate(self.body)])
 
     def heading(self, field: str) -> str:
         return text_of(self.headings[self.places[field]])

@@ -20,7 +20,7 @@ from bondrv.udfs.cells.numbers import (
     read_numbers,
     whole_numbers,
 )
-from bondrv.udfs.cells.options import Option, Options, Reader
+from bondrv.udfs.cells.options import Option, Options, Reader, one_or_a_column
 from bondrv.udfs.cells.prices import parse_price
 from bondrv.udfs.cells.rates import read_coupons, read_rates
 from bondrv.udfs.cells.schedules import schedule_reader
@@ -118,14 +118,8 @@ def _read_workouts(name: str, cells: Cells, options: Options) -> Column:
 
 
 def _term(name: str, read: Reader[Any], description: str) -> Option[Any]:
-    def read_option(name: str, cells: Cells, options: Options) -> Any:
-        column = read(name, cells, options)
-        if isinstance(column, Column) and column.height == 1 and len(column) == 1:
-            column.faults.raise_first()  # in a longer column it is only that bond's fault
-        return column
-
     TERM_READERS[name] = read
-    return Option(name, description, read_option, None)
+    return Option(name, description, one_or_a_column(read), None)
 
 
 TERM_READERS: dict[str, Reader[Any]] = {}

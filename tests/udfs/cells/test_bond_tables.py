@@ -158,3 +158,12 @@ def test_a_price_history_is_not_a_table_of_bonds():
 
 def test_a_table_that_is_an_error():
     assert BOND_MEASURES(SETTLE, "#REF!", "US_CORP") == "#ERROR bonds is an error: #REF!"
+
+
+def test_a_row_of_totals_sways_no_column():
+    rows = [[YEAR, 0.05, 99 + n / 100] for n in range(1, 21)]
+    table = [["maturity", "coupon", "price"], *rows, ["Total", 1.0, 1982.9]]
+    assert "price_unit=32nds" in BOND_MEASURES(SETTLE, table, "US_CORP")
+    found = measures(table, "price_unit=32nds")
+    assert found["price"][15] == 99.5
+    assert found["status"][-1].startswith('maturity "Total" is not a date')

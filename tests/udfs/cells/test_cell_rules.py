@@ -112,6 +112,7 @@ def test_a_column_of_schedules_is_one_a_bond():
         (np.float32(99.5), 99.5),
         ('="99.5"', 99.5),
         ("$99.50", 99.5),
+        ("\uff19\uff19\uff0e\uff15", 99.5),
     ],
 )
 def test_spellings_of_a_price(cell, price):
