@@ -34,7 +34,9 @@ _GRADES = {  # a colour, and the test of a rating
 def credit_book(credit: CreditBasket) -> Book:
     screen = ScreenBook("Credit rich/cheap screen", credit.bonds, "Shapes", "Benchmark")
     targets = _MINE if credit.shapes else _CALIBRATED
-    screen.front.input(screen.panel(), "targets", targets, "Targets", choices=(_MINE, _CALIBRATED))
+    screen.front.input(
+        screen.front.panel(), "targets", targets, "Targets", choices=(_MINE, _CALIBRATED)
+    )
     calibration = {"groups": "notch", "shape_horizon": 1.0}
     rules = {"measure": "yield", "threshold": 0.0, "min_z": 0.0}
     screen.settings(rules | RANGE_SETTINGS | calibration, _CHOICES)
@@ -49,10 +51,12 @@ def credit_book(credit: CreditBasket) -> Book:
 
 def _benchmark(screen: ScreenBook, credit: CreditBasket) -> None:
     basket, rates, sheet = credit.benchmark, credit.rates, screen.tabs["Benchmark"]
-    screen.section("Benchmark")
+    screen.front.section("Benchmark")
     defaults = {"quote_type": "par"} if rates else {"market": None, "model": "ns"}
     settings = {**defaults, **basket.settings}
-    screen.front.settings(screen.panel(len(settings) + 1), settings, "BenchmarkSettings", spare=1)
+    screen.front.settings(
+        screen.front.panel(len(settings) + 1), settings, "BenchmarkSettings", spare=1
+    )
     if rates is None:
         basket.write(sheet, "Benchmark", basket.bond_header_row())
         screen.fit("=FIT_CURVE(Settle, Benchmark, BenchmarkSettings)")
@@ -132,10 +136,10 @@ def _spread_charts(screen: ScreenBook) -> None:
     screen.chart("Spreads (dots) and targets (dashes), basis points", *series, y_format="0")
     screen.residual_chart()
 
-    screen.section("Chart of one rating")
+    screen.front.section("Chart of one rating")
     ratings = [rating for (rating,) in result["rating"].values]
     commonest = max(SCALE, key=ratings.count)
-    focus = screen.front.input(screen.panel(), "rating", commonest, choices=SCALE)
+    focus = screen.front.input(screen.front.panel(), "rating", commonest, choices=SCALE)
     chosen = f"{result['rating']}={focus}"
     screen.chart(
         "One rating against its target, basis points",

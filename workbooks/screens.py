@@ -8,8 +8,9 @@ from xlsxwriter.utility import xl_col_to_name
 import bondrv.workbooks.kit.look as look
 from bondrv.core.curves.fits.settings import Model
 from bondrv.workbooks.baskets import Basket
-from bondrv.workbooks.kit import Area, Book, Line, Points
+from bondrv.workbooks.kit import Area, Book, Line
 from bondrv.workbooks.kit.charts import Series
+from bondrv.workbooks.parts import ID_WIDTH, by_signal
 
 TERMS = ("rank", "id", "maturity", "coupon")
 JUDGEMENT = ("cheap_bp", "price_gap", "z_score", "signal", "years", "status")
@@ -19,9 +20,7 @@ RANGE_SETTINGS = {"min_years": 0.25, "max_years": None}
 
 _SHORT_LIST = ("id", "maturity", "coupon", "price", "yield", "cheap_bp", "z_score")
 _LISTED, _CURVE_STEPS, _BLOCK_ROWS = 12, 60, 160
-_ISIN_WIDTH = 17
 _CHART_PLACES = ("N4:V18", "N19:V33", "D35:L49", "N35:V49")
-_SIGNAL_MARKS = (("", look.GREY, 4), ("BUY", look.GREEN, 5), ("SELL", look.RED, 5))
 _CHOICES: dict[str, Sequence[Any]] = {
     "model": [model.value for model in Model],
     "sort": ("cheapest", "input"),
@@ -43,26 +42,17 @@ class ScreenBook:
         note = "Any bondrv function takes this block as its curve, by the name Curve."
         self.curve_sheet = self.book.sheet("Curve", "The benchmark curve", note)
         self.bonds = basket.write(self.tabs["Bonds"], "Bonds", basket.bond_header_row())
-        self.front.widths |= {"A": 16, "C": 2, "E": _ISIN_WIDTH, "M": 2}
-        self._panel_row, self._charts = 3, iter(_CHART_PLACES)
-        self.section("Inputs")
-        self.front.input(self.panel(), "settlement", basket.settle, "Settle")
-
-    def panel(self, rows: int = 1) -> Area:
-        """The next rows of the front sheet's left-hand panel."""
-        self._panel_row += rows
-        return self.front.area(f"A{self._panel_row - rows + 1}")
-
-    def section(self, heading: str) -> None:
-        self._panel_row += self._panel_row > 3
-        self.front.heading(self.panel().sized(1, 2), heading)
+        self.front.widths |= {"E": ID_WIDTH, "M": 2}
+        self._charts = iter(_CHART_PLACES)
+        self.front.section("Inputs")
+        self.front.input(self.front.panel(), "settlement", basket.settle, "Settle")
 
     def settings(
         self, defaults: Mapping[str, Any], choices: Mapping[str, Sequence[Any]] | None = None
     ) -> None:
         """The range Settings: the defaults, overridden by the basket's own."""
         values = {"market": None, **defaults, "sort": "cheapest", **self.basket.settings}
-        at = self.panel(len(values) + 2)
+        at = self.front.panel(len(values) + 2)
         formats = {"short_rate": look.PERCENT}
         self.front.settings(at, values, choices=_CHOICES | dict(choices or {}), formats=formats)
 
@@ -96,7 +86,7 @@ class ScreenBook:
         formula = f'{call}, "header=TRUE; columns={",".join(columns)}")'
         self.result = self.listing.table("A4", formula, "Result", rows=self.bonds.height + 1)
         self.listing.frozen_rows = 4
-        self.listing.widths |= {"B": _ISIN_WIDTH, xl_col_to_name(columns.index("status")): 70}
+        self.listing.widths |= {"B": ID_WIDTH, xl_col_to_name(columns.index("status")): 70}
         failure, outside = self.result.cell(0), "COUNTA(Bonds!$A:$CZ)>COUNTA(Bonds)"
         warning = "Some quotes lie outside the yellow range on Bonds and are not screened."
         self.front.alert(
@@ -124,32 +114,30 @@ class ScreenBook:
     def curve_figures(self, formats: Mapping[str, str]) -> list[Area]:
         """Rows of the curve block, in the panel."""
         return [
-            self.front.figure(self.panel(), label, f"={self.curve_field(label)}", number_format)
+            self.front.figure(
+                self.front.panel(), label, f"={self.curve_field(label)}", number_format
+            )
             for label, number_format in formats.items()
         ]
 
     def summary(self, is_fitted: bool = True) -> None:
         if is_fitted:
-            self.section("Fit")
+            self.front.section("Fit")
             self.curve_figures({"n_bonds": look.COUNT, "rmse_bp": look.BP, "max_error_bp": look.BP})
-        self.section("Signals")
+        self.front.section("Signals")
         signal, status = self.result["signal"], self.result["status"]
         for word in ("BUY", "SELL"):
-            self.front.figure(self.panel(), word, f'=COUNTIF({signal}, "{word}")', look.COUNT)
+            self.front.figure(self.front.panel(), word, f'=COUNTIF({signal}, "{word}")', look.COUNT)
         noted = f'=SUMPRODUCT(({status}<>"")*({status}<>"blank row"))'
-        self.front.figure(self.panel(), "with a status", noted, look.COUNT)
+        self.front.figure(self.front.panel(), "with a status", noted, look.COUNT)
 
     def chart(self, title: str, *series: Series, **axes: Any) -> None:
         self.front.chart(next(self._charts), title, *series, **axes)
 
-    def bond_points(self, column: str, where: str = "TRUE") -> list[Series]:
+    def bond_points(self, column: str, where: str = "TRUE") -> Sequence[Series]:
         """The ranked bonds, coloured by signal."""
-        years, values, signal = self.result["years"], self.result[column], self.result["signal"]
         shown = f"({where})*ISNUMBER({self.result['rank']})"
-        return [
-            Points(word or "No signal", years, values, colour, f'({signal}="{word}")*{shown}', size)
-            for word, colour, size in _SIGNAL_MARKS
-        ]
+        return by_signal(self.result, self.result["years"], column, shown)
 
     def term_line(self, name: str, column: str, colour: str = look.NAVY) -> Line:
         return Line(name, self.terms["years"], self.terms[column], colour)

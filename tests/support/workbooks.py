@@ -3,6 +3,7 @@
 import io
 from datetime import date
 from functools import cache
+from itertools import chain
 
 import formualizer
 import openpyxl
@@ -14,6 +15,8 @@ from bondrv.workbooks.examples import build_workbook
 from bondrv.workbooks.native_functions import NATIVE_FUNCTIONS
 
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
+_LARGEST_SPILL = 10_000  # cells, in formualizer; a larger result keeps its saved values
+_MOST_PASSES = 6
 # Unlike Excel and Calc, formualizer does not apply these to each cell of a range.
 _NOT_SPREAD = ("ISNUMBER", "ISTEXT", "LEFT", "EXP", "LN", "SQRT", "ABS", "ROUND")
 
@@ -27,6 +30,11 @@ def example_file(name, folder):
     path = folder / f"{name}.xlsx"
     path.write_bytes(example_bytes(name))
     return path
+
+
+def set_option(book, name, value):
+    settings = book.read("Settings")
+    book.write("Settings", [[n, value if n == name else old] for n, old in settings])
 
 
 def plain(value):
@@ -50,7 +58,7 @@ def differences(cached, value_at):
         for r, row in enumerate(rows)
         for c, stored in enumerate(row)
         if (live := value_at(sheet, r, c)) != stored
-        and live != pytest.approx(stored, rel=1e-6, abs=1e-6)
+        and (isinstance(stored, str) or live != pytest.approx(stored, rel=1e-6, abs=1e-6))
     ]
 
 
@@ -64,14 +72,33 @@ def stale_in_calc(book, path):
     return differences(cached, lambda sheet, r, c: live[sheet][r][c])
 
 
+def _with_real_errors(function):
+    """As the VBA wrapper does, turn a failed figure's text into #N/A."""
+
+    def shown(value):
+        if isinstance(value, list):
+            return list(map(shown, value))
+        is_failure = isinstance(value, str) and value.startswith("#N/A")
+        return {"type": "Error", "kind": "Na"} if is_failure else value
+
+    return lambda *arguments: shown(function(*arguments))
+
+
 def spilling(content):
     """The workbook in formualizer with every cached spill cleared, so that formulas must spill."""
     book = openpyxl.load_workbook(io.BytesIO(content))
+    saved = openpyxl.load_workbook(io.BytesIO(content), data_only=True, read_only=True)
     for sheet in book:
         for anchor, covered in sheet.array_formulae.items():
             formula = sheet[anchor].value
             assert isinstance(formula, ArrayFormula)
-            for row in sheet[covered] if ":" in covered else ():
+            rows = sheet[covered] if ":" in covered else ()
+            if sum(map(len, rows)) > _LARGEST_SPILL:
+                kept = saved[sheet.title][covered]
+                for cell, old in zip(chain(*rows), chain(*kept), strict=True):
+                    cell.value = '=""' if old.value is None else old.value
+                continue
+            for row in rows:
                 for cell in row:
                     cell.value = None
             sheet[anchor] = formula.text
@@ -79,8 +106,31 @@ def spilling(content):
     book.save(cleared)
     engine = formualizer.load_workbook_bytes(cleared.getvalue())
     for name, function in FUNCTIONS.items():
-        engine.register_function(name, function)
+        engine.register_function(name, _with_real_errors(function))
     for name in _NOT_SPREAD:
         engine.register_function(name, NATIVE_FUNCTIONS[name], allow_override_builtin=True)
-    engine.evaluate_all()
+    _settle(engine, book)
     return engine
+
+
+def _settle(engine, book):
+    """formualizer may read a cell before a spill reaches it, and not look again. So the lookups
+    are entered again until none of them changes.
+    """
+    lookups = [
+        (sheet.title, cell.row, cell.column, cell.value)
+        for sheet in book
+        for row in sheet
+        for cell in row
+        if cell.data_type == "f" and "INDEX(" in cell.value
+    ]
+    before = None
+    for _ in range(_MOST_PASSES):
+        engine.evaluate_all()
+        now = [engine.get_value(*place) for *place, _ in lookups]
+        if now == before:
+            return
+        before = now
+        for lookup in lookups:
+            engine.set_formula(*lookup)
+    pytest.fail("the workbook's values do not settle")

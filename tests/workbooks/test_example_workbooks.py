@@ -17,6 +17,7 @@ from support.workbooks import (
     example_bytes,
     example_file,
     plain,
+    set_option,
     spilling,
     stale_in_calc,
 )
@@ -31,11 +32,6 @@ SCREENS = {
 
 def cheap_bp(table):
     return {row["id"]: row["cheap_bp"] for row in records(table) if row["id"]}
-
-
-def set_option(book, name, value):
-    settings = book.read("Settings")
-    book.write("Settings", [[n, value if n == name else old] for n, old in settings])
 
 
 @pytest.mark.parametrize("name", workbook_names())
@@ -91,9 +87,9 @@ def test_the_chart_follows_the_model_and_says_when_points_leave_it(calc, tmp_pat
         expected = RICH_CHEAP(samples.SETTLE, samples.treasuries(), "US_TREASURY", "model=spline")
         assert cheap_bp(book.read("Result")) == pytest.approx(cheap_bp(expected))
         warning = "Points lie below the axis: clear its minimum"
-        assert warning not in book.read("ChartData!")[0]
+        assert warning not in book.read("Workings!")[0]
         book.write("Bonds!D20", [[110.0, 110.1]])
-        assert warning in book.read("ChartData!")[0]
+        assert warning in book.read("Workings!")[0]
 
 
 def test_each_restriction_of_the_discount_function(calc, tmp_path):

@@ -14,8 +14,8 @@ _RESTRICTION = (
 def build() -> Book:
     screen = ScreenBook("JP Morgan discount function", sample_treasuries())
     front, choices = screen.front, (_FREE, _ANCHORED, _PINNED)
-    front.input(screen.panel(), "restriction", _FREE, "Restriction", choices=choices)
-    front.input(screen.panel(), "short rate", 0.0385, "ShortRate", look.PERCENT)
+    front.input(front.panel(), "restriction", _FREE, "Restriction", choices=choices)
+    front.input(front.panel(), "short rate", 0.0385, "ShortRate", look.PERCENT)
     front.widths["B"] = 19
     screen.settings(
         {"degree": 5, "frequency": 2, **SIGNAL_SETTINGS, **RANGE_SETTINGS},

@@ -14,7 +14,7 @@ def build() -> Book:
     screen.settings(shape | SIGNAL_SETTINGS | RANGE_SETTINGS, {"form": ("extended", "basic")})
     screen.fit("=FIT_NS(Settle, Bonds, Settings)")
     screen.rank('=RICH_CHEAP(Settle, Bonds, Settings, "model=ns"')
-    screen.section("Parameters")
+    screen.front.section("Parameters")
     formats = dict.fromkeys(_BETAS, look.PERCENT) | dict.fromkeys(_TAUS, look.PRICE)
     parts, years = _components(screen, screen.curve_figures(formats)), screen.terms["years"]
     screen.summary()

@@ -25,9 +25,9 @@ class Book:
         return sheet
 
     @cached_property
-    def chart_data(self) -> Sheet:
-        """The hidden sheet from which charts are drawn."""
-        sheet = self.sheet("ChartData")
+    def workings(self) -> Sheet:
+        """The hidden sheet of what charts draw, and of results that other sheets rearrange."""
+        sheet = self.sheet("Workings")
         sheet.hidden = True
         return sheet
 

@@ -61,7 +61,7 @@ def plotted(data: "Sheet", series: Series, x_min: float | None) -> Series:
     where = series.where if isinstance(series, Points) else ""
     if where and x_min is None:
         raise ValueError("points with `where` need an x_min: if there are none, one hides below it")
-    corner = _next_column(data)
+    corner = data.free_column()
     tests = f"ISNUMBER({series.x})*ISNUMBER({series.y})" + f"*({where})" * bool(where)
     drawn = data.formula(corner.cell(1), f"={tests}")
     first = data.formula(corner, f"=IFERROR(MATCH(1, {drawn}, 0), 1)")
@@ -81,23 +81,26 @@ def plotted(data: "Sheet", series: Series, x_min: float | None) -> Series:
     return replace(series, x=columns[0], y=columns[1])
 
 
-def zoomed(data: "Sheet", title: str, series: Sequence[Series]) -> tuple[Area, float | None]:
-    """A floor for the y axis a little under today's points, where a host would start at zero; and
-    a title that says so if later points fall below it.
-    """
+def zoomed(data: "Sheet", series: Sequence[Series]) -> float | None:
+    """A floor for the y axis a little under today's points, where a host would start at zero."""
     columns = ", ".join(str(each.y) for each in series)
     low, high = (data.book.evaluate(f"={extreme}({columns})") for extreme in ("MIN", "MAX"))
     if not 0 < high / 3 < low < high:
-        return data.formula(_next_column(data), f'="{title}"'), None
+        return None
     step = 10.0 ** floor(log10((high - low) / 2)) * 2
-    y_min = round(step * floor((low - (high - low) / 8) / step), 12)
+    return round(step * floor((low - (high - low) / 8) / step), 12)
+
+
+def guarded_title(
+    data: "Sheet", title: str, series: Sequence[Series], x_min: float | None, y_min: float | None
+) -> str | Area:
+    """The title, which gives way to a warning if later points fall below a raised axis."""
+    axes = (x_min, [each.x for each in series]), (y_min, [each.y for each in series])
+    tests = [f"MIN({', '.join(map(str, columns))})<{least}" for least, columns in axes if least]
+    if not tests:
+        return title
     warning = "Points lie below the axis: clear its minimum"
-    formula = f'=IF(MIN({columns})<{y_min}, "{warning}", "{title}")'
-    return data.formula(_next_column(data), formula), y_min
-
-
-def _next_column(data: "Sheet") -> Area:
-    return data.area("A1").cell(0, max((area.left + 1 for area, _ in data.formulas), default=0))
+    return data.formula(data.free_column(), f'=IF(OR({", ".join(tests)}), "{warning}", "{title}")')
 
 
 def draw(workbook: Any, chart: Chart, width: int, height: int) -> Any:

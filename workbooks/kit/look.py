@@ -12,7 +12,7 @@ FONT = {"font_name": "Arial", "font_size": 10}
 
 GENERAL, TEXT, DATE, COUNT = "General", "@", "yyyy-mm-dd", "#,##0"
 PERCENT, PRICE, BP, DECIMAL, FACTOR = "0.000%", "0.000", "0.0", "0.00", "0.000000"
-SIGNED_BP, SIGNED_PRICE = "+0.0;-0.0;0.0", "+0.000;-0.000;0.000"
+SIGNED_BP, SIGNED_PRICE, MONEY = "+0.0;-0.0;0.0", "+0.000;-0.000;0.000", "#,##0;-#,##0;0"
 
 ROLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": NAVY},
@@ -23,6 +23,7 @@ ROLES: dict[str, dict[str, Any]] = {
     "input": {"font_color": "#0B3FBF", "bg_color": YELLOW, "border": 1, "border_color": "#EAE2B4"},
     "result": {},
     "ruled": {"bottom": 1, "bottom_color": RULE},
+    "remark": {"font_color": "#66717E", "bottom": 1, "bottom_color": RULE},
 }
 OVERFLOWING = ("title", "note", "alert", "heading")  # these never widen a column
 
@@ -92,8 +93,8 @@ def shown_width(value: Any, style: Style) -> float:
     if isinstance(value, str):
         capitals = sum(map(str.isupper, value[:80]))
         return (len(value) + 0.35 * capitals) * (1.0 if style.role == "header" else 0.92)
-    if isinstance(value, date) or style.number_format == DATE:
-        return 10
+    if "mm" in style.number_format:
+        return len(style.number_format)
     if style.number_format == GENERAL:
         return len(f"{value:.10g}")
     decimals = len(re.findall(r"0", style.number_format.split(";")[0].partition(".")[2]))

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from xlsxwriter.utility import xl_col_to_name
+
 import bondrv.workbooks.kit.look as look
 from bondrv.core.bonds.markets import MARKET_NAMES
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.options import OPTIONS
 from bondrv.workbooks.formulas import evaluate
 from bondrv.workbooks.kit.areas import Area, Grid
-from bondrv.workbooks.kit.charts import Chart, Series, plotted, zoomed
+from bondrv.workbooks.kit.charts import Chart, Series, guarded_title, plotted, zoomed
 from bondrv.workbooks.kit.look import Style
 from bondrv.workbooks.native_functions import as_rows
 
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 At = str | Area
 Formats = Mapping[str, str]  # number formats by column name, where the name does not imply one
 Rows = Sequence[Sequence[Any]]
+
+_PANEL_TOP = 3  # under the title, its note and the red line
 
 
 class Sheet:
@@ -33,9 +37,32 @@ class Sheet:
         self.widths: dict[str, float] = {}  # the least, by letter; a column also fits its cells
         self.frozen_rows = 0  # these also head each printed page
         self.hidden = False
+        self._panel_row = _PANEL_TOP
 
     def area(self, at: At) -> Area:
         return self.grid.area(at) if isinstance(at, str) else at
+
+    def panel(self, rows: int = 1) -> Area:
+        """The next rows of the panel of inputs and figures, in columns A and B."""
+        self._panel_row += rows
+        return Area(self.grid, self._panel_row - rows, 0)
+
+    def section(self, heading: str) -> None:
+        """Starts a part of the panel."""
+        self.widths = {"A": 16, "C": 2} | self.widths
+        self._panel_row += self._panel_row > _PANEL_TOP
+        self.heading(self.panel().sized(1, 2), heading)
+
+    def free_column(self) -> Area:
+        """The top of the first column to the right of every formula."""
+        return Area(self.grid, 0, max((a.left + a.width for a, _ in self.formulas), default=0))
+
+    def widen(self, area: Area, width: float) -> None:
+        """Leaves room in these columns for longer values than they hold today."""
+        self.widths |= {xl_col_to_name(area.left + at): width for at in range(area.width)}
+
+    def restyle(self, area: Area, style: Style) -> None:
+        self.grid.styles |= {place: style for row in area.places for place in row}
 
     def text(self, at: At, text: str, role: str = "note") -> None:
         """Words, never a formula. A "heading" is ruled across the whole of `at`."""
@@ -56,15 +83,16 @@ class Sheet:
         value: Any,
         name: str = "",
         number_format: str = look.GENERAL,
-        choices: Sequence[Any] = (),
+        choices: Sequence[Any] | Area = (),
     ) -> Area:
         """A label and, to its right, the yellow cell, which is returned."""
         cell = self.area(at).cell(0, 1)
         self.text(at, label, "ruled")
         self._fill(cell, [[value]], [Style("input", number_format)])
         if choices:
-            self.validations.append((cell, {"validate": "list", "source": list(choices)}))
-        return self._named(cell, name)
+            source = f"={choices}" if isinstance(choices, Area) else list(choices)
+            self.validations.append((cell, {"validate": "list", "source": source}))
+        return self.named(cell, name)
 
     def settings(
         self,
@@ -87,7 +115,7 @@ class Sheet:
             self.validations.append((cell, rule | tip))
         styles = [Style("input", align="left"), Style("input")]
         self._fill(area.cell(len(values)), [[None, None]] * spare, styles)
-        return self._named(area, name)
+        return self.named(area, name)
 
     def input_table(
         self,
@@ -114,7 +142,7 @@ class Sheet:
             self._fill(area, cells[: first - 1], [Style("note", align="left")])
             self._fill(area.cell(first - 1), [cells[first - 1]], _header_styles(styles))
         self._fill(area.cell(first), cells[first:], styles)
-        return self._named(area, name)
+        return self.named(area, name)
 
     def formula(
         self,
@@ -128,7 +156,7 @@ class Sheet:
         """One value or an array. Give `rows` if the result may change its height."""
         area, values = self._calculated(at, formula, rows)
         self._fill(area, values, [style or Style(number_format=number_format)])
-        return self._named(area, name)
+        return self.named(area, name)
 
     def figure(
         self, at: At, label: str, formula: str, number_format: str = look.GENERAL, name: str = ""
@@ -139,10 +167,16 @@ class Sheet:
         return self.formula(cell, formula, name=name, style=Style("ruled", number_format))
 
     def table(
-        self, at: At, formula: str, name: str = "", rows: int = 0, formats: Formats | None = None
+        self,
+        at: At,
+        formula: str,
+        name: str = "",
+        rows: int = 0,
+        formats: Formats | None = None,
+        columns: int = 1,
     ) -> Area:
-        """A function's table, with room for `rows` (header included). Signals are coloured."""
-        area, (header, *body) = self._calculated(at, formula, rows)
+        """A function's table, with room for `rows` (header included) and `columns`."""
+        area, (header, *body) = self._calculated(at, formula, rows, columns)
         if str(header[0]).startswith("#"):
             raise InputError(f"{self.grid.name}: {header[0].removeprefix('#ERROR ')}")
         styles = [
@@ -152,7 +186,7 @@ class Sheet:
         self._fill(area, [header], _header_styles(styles))
         self._fill(area.body, body, styles)
         self.signals += [area["signal"]] if "signal" in header else []
-        return self._named(area, name)
+        return self.named(area, name)
 
     def columns(
         self, at: At, formulas: Mapping[str, str | Sequence[str]], formats: Formats | None = None
@@ -182,7 +216,7 @@ class Sheet:
         """A curve block, with room for `rows`."""
         area, values = self._calculated(at, formula, rows, least_width=2)
         self._fill(area, values, [Style(align="left"), Style()])
-        return self._named(area, name)
+        return self.named(area, name)
 
     def heat_map(self, area: Area, limit: float) -> None:
         """Shades numbers from red at -`limit` (rich) to green at +`limit` (cheap)."""
@@ -198,16 +232,18 @@ class Sheet:
         x_format: str = "0",
         y_format: str = "0.00%",
         x_min: float | None = 0,
+        y_min: float | None = None,
         zoom: bool = False,
     ) -> None:
         """A chart that covers the range `at`. Rows without two numbers are not drawn.
 
-        An `x_min` of None leaves the axis to the host, as for dates or prices. `zoom` starts the
-        y axis near the points.
+        An `x_min` of None leaves the axis to the host, as for dates or prices. `zoom` finds a
+        `y_min` near the points.
         """
-        data = self.book.chart_data
+        data = self.book.workings
         drawn = tuple(plotted(data, each, x_min) for each in series)
-        heading, y_min = zoomed(data, title, drawn) if zoom else (title, None)
+        y_min = zoomed(data, drawn) if zoom else y_min
+        heading = guarded_title(data, title, drawn, x_min, y_min)
         axes = x_title, y_title, x_format, y_format, x_min, y_min
         self.charts.append(Chart(self.area(at), heading, drawn, *axes))
 
@@ -233,7 +269,7 @@ class Sheet:
                     style = style._replace(number_format=look.DATE)
                 self.grid.put((row, corner.left + index), value, style)
 
-    def _named(self, area: Area, name: str) -> Area:
+    def named(self, area: Area, name: str) -> Area:
         if name and self.book.names.setdefault(name, area) is not area:
             raise ValueError(f"the name {name} is defined twice")
         return area

@@ -1,0 +1,140 @@
+"""Residuals against their own past: today's signals, a heat map, and the back-test."""
+
+from typing import Any
+
+import bondrv.workbooks.kit.look as look
+import bondrv.workbooks.parts as parts
+import bondrv.workbooks.samples as samples
+from bondrv.core.curves.fits.settings import Model
+from bondrv.workbooks.kit import Area, Book, Line, Sheet
+
+_DATES, _BONDS, _LISTED, _MAPPED_DATES = 260, 80, 12, 30
+_SHORT_LIST = ("id", "cheap_bp", "mean_bp", "stdev_bp", "z_score", "half_life", "signal")
+_SUMMARY = {
+    "total_pnl": look.SIGNED_BP,
+    "trades": look.COUNT,
+    "hit_rate": "0%",
+    "mean_convergence_bp": look.SIGNED_BP,
+    "sharpe": look.DECIMAL,
+    "max_drawdown": look.BP,
+    "open_positions": look.COUNT,
+    "failed_dates": look.COUNT,
+    "skipped_prices": look.COUNT,
+}
+_HISTORY = 'Bonds, Prices, Settings, "entry", Entry'
+_BY_DATE: dict[str, Any] = {
+    "x_title": "",
+    "x_format": "d mmm",
+    "x_min": None,
+    "y_format": "+0;-0;0",
+}
+
+
+def build() -> Book:
+    book = Book("History")
+    note = f"{samples.LABEL}. Its residuals are made to revert, so the back-test proves nothing."
+    front = book.sheet("Signals", "Cheap or rich against its own history", note)
+    note = (
+        "z-scores, latest first: green is cheap, red is rich, blank a missing or unchanged price."
+    )
+    heat_map = book.sheet("Heat map", "Heat map", note)
+    note = "Each bond on the last date, against the window of dates before it."
+    listing = book.sheet("List", "Every bond", note)
+    note = "Each position has a DV01 of 1, so P&L reads as basis points."
+    backtest = book.sheet("Back-test", "Back-test by date", note)
+    terms = [row[:3] for row in samples.plain_treasuries()]
+    bonds = parts.quote_sheet(book.sheet("Bonds"), terms, _BONDS + 1)
+    prices = parts.quote_sheet(
+        book.sheet("Prices"), samples.price_history(), _DATES + 1, _BONDS + 1
+    )
+
+    front.section("Inputs")
+    front.input(front.panel(), "entry z-score", 2.0, "Entry")
+    settings = {"market": "US_TREASURY", "model": Model.NS.value, "window": 60.0}
+    trading = {"exit": 0.5, "lag": 1.0, "cost": 0.25}
+    choices = {"model": [model.value for model in Model]}
+    front.settings(front.panel(8), settings | trading, choices=choices)
+
+    result = parts.listing(listing, f"=RV_HISTORY({_HISTORY})", "Result", bonds.height)
+    listing.widen(result["note"], parts.STATUS_WIDTH)
+    _short_list(front, result, 4, "Unusually cheap", "LARGE")
+    _short_list(front, result, 20, "Unusually rich", "SMALL")
+    residuals = _one_bond(front, result)
+    _heat_map(heat_map)
+    days = _backtest(backtest, front)
+    failures = map(parts.failure, (result, days, residuals))
+    outside = parts.overflow(bonds), parts.overflow(prices)
+    parts.red_line(front, *failures, *outside, parts.noted(result, "List"))
+    return book
+
+
+def _short_list(front: Sheet, result: Area, top: int, heading: str, kth: str) -> None:
+    scores, workings = result["z_score"], front.book.workings
+    rows = workings.free_column()
+    for k in range(1, _LISTED + 1):
+        place = f'IF(COUNT({scores})<{2 * k - 1}, "", MATCH({kth}({scores}, {k}), {scores}, 0))'
+        workings.formula(rows.cell(k - 1), f"={place}")
+    places = [rows.cell(row) for row in range(_LISTED)]
+    formulas = {
+        name: [f'=IF({place}="", "", INDEX({result[name]}, {place}))' for place in places]
+        for name in _SHORT_LIST
+    }
+    front.heading(f"D{top}:J{top}", heading)
+    front.columns(f"D{top + 1}", formulas, {"mean_bp": look.SIGNED_BP, "half_life": look.BP})
+    front.widths |= {"B": parts.ID_WIDTH, "D": parts.ID_WIDTH, "K": 2}
+
+
+def _one_bond(front: Sheet, result: Area) -> Area:
+    book = front.book
+    front.section("Chart of one bond")
+    chosen = front.input(front.panel(), "id", "TSY027", "Chosen", choices=result["id"])
+    call = f'=RV_HISTORY(Bonds, Prices, Settings, "output=cheap_bp", "columns", "date,"&{chosen})'
+    table = book.workings.table(book.workings.free_column(), call, "Residuals", _DATES + 1)
+    dates, residuals = table["date"], table.body.column(1)
+    mean, stdev = (parts.looked_up(result, "id", chosen, name) for name in ("mean_bp", "stdev_bp"))
+    bands = {"date": [f"=MIN({dates})", f"=MAX({dates})"]}
+    for name, side in (("buy", 1), ("mean", 0), ("sell", -1)):
+        bands[name] = [f'=IFERROR({mean}+{side}*Entry*{stdev}, "")'] * 2
+    levels = book.workings.columns(book.workings.free_column(), bands)
+    front.chart(
+        "L4:U19",
+        "One bond against the curve, with today's entry levels",
+        Line("Residual", dates, residuals, look.NAVY),
+        Line("BUY above", levels["date"], levels["buy"], look.GREEN, dashed=True),
+        Line("Mean", levels["date"], levels["mean"], look.GREY, dashed=True),
+        Line("SELL below", levels["date"], levels["sell"], look.RED, dashed=True),
+        y_title="Basis points cheap",
+        **_BY_DATE,
+    )
+    return table
+
+
+def _heat_map(sheet: Sheet) -> None:
+    workings, call = sheet.book.workings, '=RV_HISTORY(Bonds, Prices, Settings, "output=z_score")'
+    panel = workings.table(workings.free_column(), call, rows=_DATES + 1, columns=_BONDS + 1)
+    scores, count = panel.body, f"COUNT({panel['date']})"
+    sheet.text("A4", "id", "header")
+    ids = panel.cell(0, 1).sized(1, _BONDS)
+    sheet.formula("A5", f"=TRANSPOSE({ids})", style=look.Style(align="left"))
+    for back in range(_MAPPED_DATES):
+        day = f"INDEX({scores}, MAX(1, {count}-{back}), 0)"
+        formula = f'=IF({count}>{back}, TRANSPOSE({day}), "")'
+        column = sheet.formula(sheet.area("B4").cell(0, back), formula, look.SIGNED_BP)
+        sheet.restyle(column.cell(0), look.Style("header", "d mmm"))
+    grid = sheet.named(sheet.area("A4").sized(_BONDS + 1, _MAPPED_DATES + 1), "HeatMap")
+    sheet.heat_map(grid.cell(1, 1).sized(_BONDS, _MAPPED_DATES), 3)
+    sheet.widths |= {"A": parts.ID_WIDTH}
+    sheet.frozen_rows = 4
+
+
+def _backtest(sheet: Sheet, front: Sheet) -> Area:
+    money = ("gross", "financing", "costs", "pnl", "cumulative")
+    call = f'=RV_BACKTEST({_HISTORY}, "columns=date,positions,{",".join(money)},status")'
+    days = parts.listing(sheet, call, "Days", _DATES + 1, dict.fromkeys(money, "0.00"))
+    front.section("Back-test, basis points")
+    summary = parts.one_row(front.book, f'=RV_BACKTEST({_HISTORY}, "output=summary")')
+    parts.figures(front, summary, _SUMMARY)
+    line = Line("P&L", days["date"], days["cumulative"])
+    title = "Back-test: cumulative P&L after financing and cost"
+    front.chart("L20:U35", title, line, y_title="Basis points", **_BY_DATE)
+    return days
