@@ -1,5 +1,6 @@
 """The columns of a bond table, and what vendors call them."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,15 +53,13 @@ COLUMN_OPTIONS: dict[str, Option[str | None]] = {
 }
 
 _FEDINVEST = ("id", "type", "coupon", "maturity", "call_date", "ask", "bid", "last_price")
+_FEDINVEST_TYPE = re.compile("MARKET BASED|TIPS", re.IGNORECASE)
 
 
 def find_bond_columns(cells: Cells, options: Options, *more_fields: str) -> HeadedTable:
     """The bond table in a range. FedInvest's download is recognised without its header."""
     rows = rows_of("bonds", cells)
-    first = next(
-        (number for number, row in enumerate(rows[:TITLE_ROWS]) if _is_fedinvest(row)), None
-    )
-    if first is not None and not any(map(_has_headings, rows[:first])):
+    if (first := _start_of_fedinvest(rows[:TITLE_ROWS])) is not None:
         header = [*_FEDINVEST, *[None] * (cells.width - len(_FEDINVEST))]
         cells = Cells(rows[first:], len(rows) - first, cells.width, header)
     named = {field: text for field, option in COLUMN_OPTIONS.items() if (text := options[option])}
@@ -68,12 +67,13 @@ def find_bond_columns(cells: Cells, options: Options, *more_fields: str) -> Head
     return read_table("bonds", cells, spellings, ("maturity", "coupon"), named)
 
 
-def _is_fedinvest(row: Sequence[Any]) -> bool:
-    if len(row) < len(_FEDINVEST) or not all(map(is_blank, row[len(_FEDINVEST) :])):
-        return False
-    return text_of(row[1]).upper().startswith(("MARKET BASED", "TIPS")) and len(text_of(row[0])) > 6
-
-
-def _has_headings(row: Sequence[Any]) -> bool:
-    """More than a title: then the columns may be in any order, and must be found by name."""
-    return sum(not is_blank(cell) for cell in row) > len(_FEDINVEST) / 2
+def _start_of_fedinvest(rows: Sequence[Sequence[Any]]) -> int | None:
+    """The first row of a FedInvest download that has no header; None for any other table."""
+    width = len(_FEDINVEST)
+    if len(rows[0]) < width or not any(_FEDINVEST_TYPE.match(text_of(row[1])) for row in rows):
+        return None
+    for number, row in enumerate(rows):
+        if sum(not is_blank(cell) for cell in row) > width / 2:  # more than a title
+            dated = any(map(str.isdigit, text_of(row[_FEDINVEST.index("maturity")])))
+            return number if dated and all(map(is_blank, row[width:])) else None
+    return None

@@ -167,3 +167,15 @@ def test_a_row_of_totals_sways_no_column():
     found = measures(table, "price_unit=32nds")
     assert found["price"][15] == 99.5
     assert found["status"][-1].startswith('maturity "Total" is not a date')
+
+
+def test_fedinvest_without_a_header_under_a_title_and_in_a_wider_range():
+    rows = [
+        ["Prices for June 15"],
+        ["900000AA1", "#N/A", 0.05, "06/15/2027", None, 101, 99, 90],
+        ["900000AA2", "MARKET BASED NOTE", 0.05, "06/15/2027", None, 101, 99, 90, None],
+        ["900000AA3", "MARKET BASED NOTE", 0.05, "06/15/2027", None, 0, 99, 90],
+    ]
+    found = measures(rows, market="US_TREASURY")
+    assert found["price"] == ["", 100, 90]
+    assert found["status"][0] == "type is an error: #N/A"
