@@ -8,7 +8,7 @@ from typing import Any
 
 from bondrv.udfs.about import signature_of
 from bondrv.udfs.cells.bond_table import TERMS_TABLE_OPTIONS
-from bondrv.udfs.cells.options import Option
+from bondrv.udfs.cells.options import OPTIONS, Option
 from bondrv.udfs.cells.quotes import BOND_TABLE_OPTIONS
 from bondrv.udfs.cells.results import Table
 from bondrv.udfs.cells.terms import BOND_TERMS
@@ -45,8 +45,8 @@ def table(heading: str, rows: Iterable[tuple[str, str]]) -> list[str]:
     return [f"| {heading} | Meaning |", "|---|---|", *lines, ""] if lines else []
 
 
-def option_rows(options: Iterable[Option[Any]]) -> list[tuple[str, str]]:
-    return [(option.name, option.help) for option in options if option.listed]
+def names(options: Iterable[Option[Any]]) -> str:
+    return ", ".join(f"`{option.name}`" for option in options if option.listed)
 
 
 def outcome(declaration: Declaration) -> str:
@@ -67,8 +67,8 @@ def section(declaration: Declaration) -> list[str]:
     paragraphs = [f"### {declaration.name}", f"`{signature_of(declaration)}`", declaration.summary]
     lines = [line for text in [*paragraphs, declaration.details] if text for line in (text, "")]
     lines += table("Argument", [(a.name, a.help) for a in declaration.arguments])
-    lines += table("Option", option_rows(own))
-    lines += [f"Takes the {link(group)}.", ""] if group else []
+    taken = list(filter(None, [names(own), group and f"the {link(group)}"]))
+    lines += [f"[Options](#options-by-name): {', '.join(taken)}.", ""] if taken else []
     return [*lines, f"    {declaration.example}", "", *filter(None, [outcome(declaration)]), ""]
 
 
@@ -83,19 +83,23 @@ def reference() -> str:
         lines += ["", f"## {name}", "", *(line for each in family for line in section(each))]
 
     lines += [
-        "## Shared options",
+        "## Sets of options",
         "",
-        "Every function with options takes the first four, and every table the last two.",
-        "",
+        f"Every function with options takes {names(COMMON_OPTIONS)}.",
     ]
-    lines += table("Option", option_rows((*COMMON_OPTIONS, *TABLE_OPTIONS)))
+    lines += [f"Every table takes {names(TABLE_OPTIONS)}.", ""]
     smaller = ""
     for name, options in reversed(GROUPS.items()):
-        lines += [f"### {name}", "", *([f"The {link(smaller)}, and:", ""] if smaller else [])]
-        lines += table(
-            "Option", option_rows(o for o in options if o not in GROUPS.get(smaller, ()))
-        )
+        added = names(option for option in options if option not in GROUPS.get(smaller, ()))
+        lines += [
+            f"### {name}",
+            "",
+            f"The {link(smaller)}, and {added}." if smaller else f"{added}.",
+            "",
+        ]
         smaller = name
+    lines += ["## Options by name", "", "A name has one meaning in every function.", ""]
+    lines += table("Option", sorted((o.name, o.help) for o in OPTIONS.values() if o.listed))
     return "\n".join(lines).replace("\n\n\n\n", "\n\n").replace("\n\n\n", "\n\n")
 
 
