@@ -44,6 +44,13 @@ def read_vols(name: str, cells: Cells, options: Options) -> Column:
     return column.reject(vol < 0, "must not be negative")
 
 
+def _read_mean_reversion(name: str, cells: Cells, options: Options) -> float:
+    speed = number(0)(name, cells, options)
+    if speed > 1:
+        raise InputError(f"{name} {speed:g} is above 1: type {speed:g}% or {speed / 100:g}")
+    return speed
+
+
 def _read_steps(name: str, cells: Cells, options: Options) -> Steps:
     if key_of(cells.single(name)) in ("coupon", "coupons"):
         return "coupon"
@@ -62,8 +69,8 @@ RATE_MODEL: Option[str] = Option(
 )
 MEAN_REVERSION: Option[float] = Option(
     "mean_reversion",
-    f"The yearly speed at which the short rate reverts. Default {DEFAULT_MEAN_REVERSION}.",
-    number(0, 5),
+    f"The yearly speed at which the short rate reverts, up to 1. Default {DEFAULT_MEAN_REVERSION}.",
+    _read_mean_reversion,
     DEFAULT_MEAN_REVERSION,
 )
 STEPS: Option[Steps] = Option(

@@ -13,11 +13,10 @@ from bondrv.core.bonds.terms import UNSTATED, Bonds, CallStyle, Kind, Workout, m
 from bondrv.udfs.cells.choices import parse_choice, read_flags
 from bondrv.udfs.cells.column import Column, UnreadableError, parsed_column
 from bondrv.udfs.cells.dates import read_dates, read_future_dates
-from bondrv.udfs.cells.grid import Cells, key_of, text_of
+from bondrv.udfs.cells.grid import Cells, key_of, text_of, tidy
 from bondrv.udfs.cells.numbers import (
     numeric_column,
     read_contract_spreads,
-    read_numbers,
     whole_numbers,
 )
 from bondrv.udfs.cells.options import Option, Options, Reader, one_or_a_column
@@ -97,8 +96,18 @@ def _words(choices: dict[str, int]) -> Reader[Column]:
 
 
 def read_strikes(name: str, cells: Cells, options: Options) -> Column:
-    """Contract prices per 100, to which `price_unit` does not apply."""
-    return numeric_column(name, cells, options, parse_price)
+    """Contract amounts per 100, which a prospectus writes as 102%. `price_unit` does not apply."""
+
+    def parse(cell: Any, mark: str | None) -> float:
+        return parse_price(tidy(cell).removesuffix("%") if isinstance(cell, str) else cell, mark)
+
+    return numeric_column(name, cells, options, parse)
+
+
+def _read_redemptions(name: str, cells: Cells, options: Options) -> Column:
+    column = read_strikes(name, cells, options)
+    as_share = (column.values > 0) & (column.values <= 2)  # as from a cell that shows 102%
+    return column.reject(as_share, "is too low: it is per 100")
 
 
 def _read_workouts(name: str, cells: Cells, options: Options) -> Column:
@@ -166,7 +175,7 @@ BOND_TERMS: tuple[Option[Any], ...] = (
         "Excel's basis, 0 to 4, with the arithmetic of its PRICE.",
     ),
     SETTLE_DAYS,
-    _term("redemption", read_strikes, "Paid at maturity, per 100. Default 100."),
+    _term("redemption", _read_redemptions, "Paid at maturity, per 100. Default 100."),
     _term("issue_date", read_dates, "Interest runs from here, for an odd first period."),
     _term("first_coupon", read_dates, "The first coupon date, for a long first period."),
     _term(
@@ -186,7 +195,7 @@ BOND_TERMS: tuple[Option[Any], ...] = (
     ),
     _term(
         "sinking",
-        schedule_reader(read_numbers),
+        schedule_reader(read_strikes),
         "Principal repaid per 100 of original face, in the form of calls.",
     ),
     _term(

@@ -10,11 +10,13 @@ from pytest import approx
 
 from bondrv.udfs import (
     BOND_CASHFLOWS,
+    BOND_OAS,
     BOND_PRICE,
     BOND_WORKOUT,
     BOND_YIELD,
     BONDRV_HELP,
     BONDRV_VERSION,
+    CURVE_BUILD,
 )
 from bondrv.udfs.declaration import DECLARATIONS
 from support.sheets import column, flat
@@ -263,3 +265,17 @@ def test_help_covers_every_function():
         assert name in declaration.example
     assert "did you mean BOND_YIELD?" in BONDRV_HELP("BOND_YEILD")
     assert BONDRV_VERSION().count(".") == 2
+
+
+def test_contract_amounts_may_be_written_as_percentages():
+    terms = "sinking=2026-12-15@25%; redemption=102%; columns=principal; header=FALSE"
+    assert flat(BOND_CASHFLOWS(SETTLE, MATURITY, 0.05, terms)) == approx([25, 75 * 1.02])
+    assert "is too low" in BOND_CASHFLOWS(SETTLE, MATURITY, 0.05, "redemption", 1.02)
+
+
+def test_mean_reversion_typed_in_percent():
+    curve = CURVE_BUILD(SETTLE, 10, 0.04)
+    found = BOND_OAS(
+        SETTLE, JUNE, 0.05, 100, curve, 0.01, "rate_model=hull_white; mean_reversion=3"
+    )
+    assert found == "#ERROR mean_reversion 3 is above 1: type 3% or 0.03"
