@@ -123,7 +123,6 @@ def RICH_CHEAP_CREDIT(
     rating = _NAMES[rated.notch]
     own = rating[quoted.table.rows.kept]
     if SHAPES in options:
-        options.refuse([ROBUST], "applies to calibration, not to given shapes")
         shapes = rated.groups.shapes.take(sample.group)
         faults.add(np.isnan(shapes.level), lambda i: f"rating {own[i]} has no level in shapes")
     else:
@@ -144,7 +143,8 @@ def RICH_CHEAP_CREDIT(
         quoted.ask,
         _fair_value(rated, Solved(target, faults), options[MEASURE]),
         read_signal_rules(options, min_z=0),
-        population=np.sign(sample.weight),
+        years=sample.years,
+        population=sample.weight > 0,
         out_of_reach=unjudged,
         stale=quoted.stale,
     )

@@ -7,9 +7,8 @@ from bondrv.core.faults import Faults
 from bondrv.core.rv.trades.carry import carry_to
 from bondrv.core.rv.trades.repricing import rolled_down
 from bondrv.udfs.cells.arguments import BondRange, OneSettle, Range
-from bondrv.udfs.cells.bond_table import for_each_row
 from bondrv.udfs.cells.curve_block import CurveArg
-from bondrv.udfs.cells.financing import REPO
+from bondrv.udfs.cells.financing import REPO, read_repo
 from bondrv.udfs.cells.holdings import (
     HOLDING_OPTIONS,
     HORIZON,
@@ -25,13 +24,13 @@ from bondrv.udfs.cells.holdings import (
     read_outlook,
     read_quotes_on,
 )
+from bondrv.udfs.cells.keys import read_keys
 from bondrv.udfs.cells.lattice_options import KEYS, SHIFT
 from bondrv.udfs.cells.model_options import OUTPUT, read_output
 from bondrv.udfs.cells.options import OptionError, Options
 from bondrv.udfs.cells.results import Table
 from bondrv.udfs.cells.scenario_table import read_scenarios
 from bondrv.udfs.declaration import worksheet_function
-from bondrv.udfs.oas import _read_keys
 
 
 @worksheet_function(
@@ -51,8 +50,7 @@ def BOND_CARRY(
     """
     quoted = read_quotes_on(settle, bonds, curve, options)
     day, repo = horizon_date(horizon, settle, curve), np.full(len(quoted.table.id), np.nan)
-    if (given := options[REPO]) is not None:
-        column = for_each_row(given, quoted.table.id)
+    if (column := read_repo(quoted.table, options)) is not None:
         column.reject(column.values <= -0.5, "must be above -50%")
         quoted, repo = quoted.without(quoted.table.kept(column)[1]), column.values
     quoted, priced = at_mid(quoted)
@@ -94,6 +92,7 @@ def BOND_RETURN(
     else:
         quoted, held = at_spread(quoted, curve, options, 1, day)
         dirty, found = held.dirty, held.at_horizon(day, outlook)
+    found.faults.merge(outlook.guesses(quoted.table.bonds, day))
     growth, years = found.value / dirty, curve.time(day) - curve.time(settle)
     annual = growth ** (1 / years) - 1 if years > 0 else growth * np.nan
     found.faults.add(~np.isfinite(annual), "horizon is too near to annualise the return")
@@ -157,6 +156,8 @@ def BOND_SCENARIOS(
         gain = (found.value - held.dirty).round(11)  # so that no move shows as 0
         columns[name] = found.price if output == "price" else gain * scale
         faults.merge(Faults({row: f"{name}: {why}" for row, why in found.faults.items()}))
+    if day is not None:
+        faults.merge(outlook.guesses(quoted.table.bonds, day))
     table = figures_table(quoted, columns, faults)
     read = (name for number, name in enumerate(listed.names) if number not in listed.faults)
     return positions.with_total(table, *read) if positions else table
@@ -183,7 +184,7 @@ def BOND_PORTFOLIO(settle: OneSettle, bonds: BondRange, curve: CurveArg, options
     Args:
         bonds: A table of bonds and quotes, with face amounts headed notional, negative if short.
     """
-    names, keys = _read_keys(options, curve)
+    names, keys = read_keys(options, curve)
     quoted = read_quotes_on(settle, bonds, curve, options, "oas")
     quoted, positions = Positions.read(quoted, options)
     quoted, held = at_spread(quoted, curve, options, 2 * len(keys) + 2)

@@ -22,12 +22,14 @@ BUY, SELL = "BUY", "SELL"
 _PRICE_ROUNDING = 1e-6
 _BP_ROUNDING = 1e-4
 _HALF_A_DAY = 0.5 / 365
+_NEAR_ENOUGH = 0.5  # years over which a fit can be extended
 
 
 @dataclass(frozen=True)
 class SignalRules:
     threshold: float = 0.0  # price points
     min_z: float = 1.0
+    robust: bool = False  # outliers have less say in the z-score
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,13 @@ def yields_on_curve(curve: Curve, flows: CashFlows) -> Solved:
     return Solved(yields, faults)
 
 
+def reads_by_maturity(measure: str, curve: Curve) -> bool:
+    """Whether a bond's yield is compared with the curve's at one date, whatever its flows."""
+    if measure == "yield":
+        return isinstance(_unshifted(curve), YieldPolynomial)
+    return measure in ("g_spread", "i_spread")
+
+
 def _unshifted(curve: Curve) -> Curve:
     while isinstance(curve, ShiftedCurve):
         curve = curve.base
@@ -123,12 +132,25 @@ def reach_faults(curve: Curve, times: FloatArray) -> Faults:
     return faults
 
 
-def without_outliers(population: FloatArray, fair: FairValue) -> FloatArray:
-    """Weights for the z-score that a mistyped price cannot upset, where there is no fit to ask."""
-    counted = (population > 0) & fair.faults.good(len(population))
-    gaps, weights = fair.cheap_bp[counted] * BP, np.zeros(len(population))
-    if len(gaps):
-        weights[counted] = trust_in(gaps - np.median(gaps), parameters=1)
+def guess_faults(curve: Curve, times: FloatArray, figure: str) -> Faults:
+    """Where `figure` needs a fit far from its bonds, which can leave it anywhere."""
+    faults, (start, end) = Faults(), curve.span
+    if isinstance(_unshifted(curve), FittedCurve):
+        faults.add(
+            (times < start - _NEAR_ENOUGH) | (times > end + _NEAR_ENOUGH),
+            f"{figure} is a guess: the curve was fitted only from {start:.3g} to {end:.3g} years",
+        )
+    return faults
+
+
+def _without_outliers(counted: BoolArray, years: FloatArray, cheap_bp: FloatArray) -> FloatArray:
+    """Weights for the z-score that a mistyped price cannot upset.
+
+    They follow from the residuals alone, so a fit that is passed as a curve screens alike.
+    """
+    counted, weights = counted & ~np.isnan(cheap_bp), np.zeros(len(counted))
+    if counted.any():
+        weights[counted] = trust_in(years[counted], cheap_bp[counted] * BP)
     return weights
 
 
@@ -160,13 +182,14 @@ def screen(
     fair: FairValue,
     rules: SignalRules,
     *,
-    population: FloatArray,
+    years: FloatArray,
+    population: BoolArray,
     out_of_reach: Faults,
     stale: Faults,
 ) -> Screen:
     """Judge clean bids and asks against their fair values.
 
-    `population` weighs each bond in the z-score's mean and deviation. A bond that is
+    The `population` sets the z-score's mean and deviation. A bond that is
     `out_of_reach` of the benchmark has figures but no rank or signal; a `stale` one has no signal.
     """
     size, status = len(bid), Faults(fair.faults)
@@ -177,7 +200,9 @@ def screen(
     status.merge(out_of_reach)
     reached = status.good(size)
     status.merge(stale)
-    z_score = standardised(cheap_bp, population * reached)
+    counted = population & reached
+    weights = _without_outliers(counted, years, cheap_bp) if rules.robust else counted.astype(float)
+    z_score = standardised(cheap_bp, weights)
 
     margin = rules.threshold + _PRICE_ROUNDING
     buy, sell = fair.bid - ask > margin, bid - fair.ask > margin

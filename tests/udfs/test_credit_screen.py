@@ -288,7 +288,6 @@ def test_bonds_quoted_as_spreads_use_the_benchmark():
     ("options", "message"),
     [
         (["shapes", SHAPES, "groups=letter"], "groups does not apply when shapes is given"),
-        (["shapes", SHAPES, "robust=TRUE"], "robust applies to calibration"),
         (["shapes", [row[:2] for row in SHAPES]], "shapes has no horizon column"),
         (["groups=sector"], "must be notch, letter or a range"),
         (["overrides", [["nobody", "A"]]], "no id in overrides"),

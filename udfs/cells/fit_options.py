@@ -189,4 +189,4 @@ def _knot_times(
 
 
 def read_signal_rules(options: Options, min_z: float = 1.0) -> SignalRules:
-    return SignalRules(options[THRESHOLD], options.get(MIN_Z, min_z))
+    return SignalRules(options[THRESHOLD], options.get(MIN_Z, min_z), options[ROBUST])

@@ -14,6 +14,7 @@ from bondrv.core.curves.fits.benchmark import (
     Benchmark,
     fit_benchmark,
     is_benchmark,
+    is_straight,
     years_to_workout,
 )
 from bondrv.core.curves.fits.fitters import TooFewError
@@ -46,11 +47,12 @@ class PricedTable:
 
     def weights(self, by_default: BoolArray | bool = True) -> FloatArray:
         """How many bonds each counts as in a fit. The `fit` column overrules `by_default`."""
-        usual = is_benchmark(self.table.bonds) & by_default
+        usual = is_straight(self.table.bonds) & by_default
         return self.fit_weight * np.where(self.fit < 0, usual, self.fit)
 
     def benchmark(self, settings: FitSettings, by_default: BoolArray | bool = True) -> Benchmark:
-        quoted, weights = self.quoted, self.weights(by_default)
+        quoted = self.quoted
+        weights = self.weights(is_benchmark(self.table.bonds, settings.model) & by_default)
         sides = (quoted.bid, quoted.ask) if quoted.two_sided else None
         try:
             return fit_benchmark(self.priced, settings, weights, sides)

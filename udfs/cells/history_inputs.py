@@ -20,6 +20,7 @@ from bondrv.udfs.cells.bond_table import (
 )
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.dates import read_dates
+from bondrv.udfs.cells.financing import REPO
 from bondrv.udfs.cells.fit_options import FIT_OPTIONS, read_fit_settings
 from bondrv.udfs.cells.fit_table import read_fit_columns
 from bondrv.udfs.cells.grid import Cells, shown
@@ -79,7 +80,7 @@ def read_history(
     quotes = read_quotes(prices, places, len(sheet), options)
     dates, grid, skipped = _grid(quotes, len(sheet), limits)
 
-    table = read_bond_table(_first_days(sheet, dates[0], options), bonds, options)
+    table = read_bond_table(_first_days(sheet, dates[0], options), bonds, options, REPO.name)
     fit, weight, unreadable = read_fit_columns(sheet, options)
     faults.merge(unreadable)
     faults = faults.take(table.rows.kept)
@@ -92,8 +93,10 @@ def read_history(
     panel = open_dates(dates, grid[:, kept], table.bonds.calendar)
     if not len(panel):
         raise InputError("prices has no business day with a price for a usable row of bonds")
-    weight = weight[kept] * np.where(fit[kept] < 0, is_benchmark(table.bonds), fit[kept])
-    refit = Refit(table.bonds, weight, read_fit_settings(options, dates[0]), with_marks)
+    settings = read_fit_settings(options, dates[0])
+    usual = is_benchmark(table.bonds, settings.model)
+    weight = weight[kept] * np.where(fit[kept] < 0, usual, fit[kept])
+    refit = Refit(table.bonds, weight, settings, with_marks)
     return History(table, refit, panel, dates, skipped, quotes.strangers)
 
 

@@ -14,8 +14,7 @@ from bondrv.core.rv.history.days import Day
 from bondrv.core.rv.history.panel import Panel
 from bondrv.core.rv.history.scores import MIN_OBSERVATIONS, half_lives, scores, window_before
 from bondrv.core.rv.screen import BUY, SELL
-from bondrv.udfs.cells.bond_table import for_each_row
-from bondrv.udfs.cells.financing import REPO
+from bondrv.udfs.cells.financing import REPO, read_repo
 from bondrv.udfs.cells.grid import key_of
 from bondrv.udfs.cells.history_inputs import History
 from bondrv.udfs.cells.numbers import number, read_spreads, whole_number
@@ -59,8 +58,8 @@ def read_trading_rules(history: History, options: Options) -> TradingRules:
     entry, exit_, repo = options[ENTRY], options[EXIT], None
     if exit_ > entry:
         raise OptionError(f"exit {exit_:g} must not be above entry {entry:g}")
-    if (given := options[REPO]) is not None:
-        column = for_each_row(given, history.table.id).take(history.table.rows.kept)
+    if (given := read_repo(history.table, options)) is not None:
+        column = given.take(history.table.rows.kept)
         if faults := column.required_faults():
             raise OptionError(faults[min(faults)])
         repo = column.values

@@ -17,6 +17,7 @@ from bondrv.core.rv.trades.repricing import AtSpread, lattice_work
 from bondrv.udfs.cells.arguments import Read
 from bondrv.udfs.cells.bond_table import BondTable
 from bondrv.udfs.cells.curve_block import CURVE, read_curve
+from bondrv.udfs.cells.financing import REPO
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.market import refuse_unused_market
 from bondrv.udfs.cells.market_table import with_market
@@ -93,7 +94,7 @@ def read_quotes_on(
     """A quoted table, for a function that values it on `curve` by way of `measures`."""
     refuse_unused_market(options, options[QUOTE], *measures)
     curve.settle_faults(np.array([settle])).raise_first()
-    quoted = read_quoted_table(settle, cells, options, curve=curve)
+    quoted = read_quoted_table(settle, cells, options, REPO.name, curve=curve)
     if (count := _flow_count(quoted.table.bonds)) > MAX_FLOWS:
         raise InputError(
             f"bonds has {count:,} coupons in all; the limit is {MAX_FLOWS:,}: give fewer at a time"

@@ -8,11 +8,11 @@ import numpy as np
 from bondrv.core.arrays import BP, IntArray
 from bondrv.core.bonds.workouts import Priced
 from bondrv.core.curves.curve import Curve
-from bondrv.core.curves.fits.benchmark import years_to_workout
+from bondrv.core.curves.fits.benchmark import misjudged_faults, years_to_workout
 from bondrv.core.curves.fits.settings import FitSettings
 from bondrv.core.faults import Faults, InputError, Solved
 from bondrv.core.rv.calibration import Sample
-from bondrv.core.rv.screen import reach_faults
+from bondrv.core.rv.screen import reach_faults, reads_by_maturity
 from bondrv.core.spreads.convert import measure_of
 from bondrv.core.spreads.measures import MEASURES
 from bondrv.core.spreads.over_yield import swap_yield
@@ -78,7 +78,7 @@ class RatedTable:
     market: MarketData
     sample: Sample  # gives no weight to a bond in `faults` or `out_of_reach`
     faults: Faults  # why a bond can have no target
-    out_of_reach: Faults  # of the benchmark
+    out_of_reach: Faults  # of the benchmark, or of the measure
 
 
 def read_rated_table(
@@ -107,7 +107,12 @@ def read_rated_table(
     spread = _spreads(measure, priced, market)
     faults.merge(spread.faults)
 
-    out_of_reach = reach_faults(curve, curve.time(priced.flows.end))
+    out_of_reach = misjudged_faults(
+        bonds.table.bonds,
+        by_maturity=measure == "yield" or reads_by_maturity(measure, curve),
+        puts_valued=measure == "oas",
+    )
+    out_of_reach.merge(reach_faults(curve, curve.time(priced.flows.end)))
     weight = bonds.weights() * faults.good(len(kept)) * out_of_reach.good(len(kept))
     sample = Sample(group, years, spread.value / BP, weight)
     return RatedTable(bonds, notch, groups, market, sample, faults, out_of_reach)

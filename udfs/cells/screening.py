@@ -9,7 +9,7 @@ from bondrv.core.arrays import BP, BoolArray, FloatArray
 from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.workouts import Priced, priced_at_yield
 from bondrv.core.curves.curve import Curve
-from bondrv.core.curves.fits.benchmark import Benchmark
+from bondrv.core.curves.fits.benchmark import Benchmark, misjudged_faults
 from bondrv.core.curves.fits.settings import FitSettings
 from bondrv.core.faults import Faults, Solved
 from bondrv.core.options.oas import needs_lattice
@@ -19,8 +19,8 @@ from bondrv.core.rv.screen import (
     fair_value_at_spreads,
     fair_value_at_yields,
     reach_faults,
+    reads_by_maturity,
     screen,
-    without_outliers,
     yields_on_curve,
 )
 from bondrv.core.spreads.convert import measure_of
@@ -101,15 +101,16 @@ def screen_bonds(
     end = np.where(optioned, terms.maturity, priced.flows.end)
     years = days_between(terms.settle, end) / 365
 
-    benchmark = None
+    benchmark, fitted = None, np.zeros(len(years), bool)
     if curve is None:
         if measure == "pecs":
             raise OptionError("measure pecs has no value for a bond rich to the fit: give a curve")
         benchmark = bonds.benchmark(settings, ~optioned)
-        curve, population = benchmark.curve, benchmark.trust
+        fitted[benchmark.rows] = True
+        curve, population = benchmark.curve, fitted
     else:
         curve.settle_faults(terms.settle[:1]).raise_first()
-        population = (bonds.weights() > 0).astype(float)
+        population = bonds.weights() > 0
 
     faults = settings.range_faults(years)
     if measure != "yield":
@@ -122,19 +123,22 @@ def screen_bonds(
         )
         faults.merge(yields.faults)
         fair = fair_value_at_yields(priced, Solved(yields.value, faults))
-    if settings.robust and not benchmark:
-        population = without_outliers(population, fair)
+    unjudged = misjudged_faults(
+        terms, by_maturity=reads_by_maturity(measure, curve), puts_valued=measure == "oas"
+    )
+    unjudged.merge(reach_faults(curve, curve.time(end)))
+    if benchmark:
+        unjudged.merge(benchmark.exact_faults())
     screened = screen(
         bonds.quoted.bid,
         bonds.quoted.ask,
         fair,
         read_signal_rules(options),
+        years=years,
         population=population,
-        out_of_reach=reach_faults(curve, curve.time(end)),
+        out_of_reach=unjudged,
         stale=bonds.quoted.stale,
     )
-    fitted = np.zeros(len(years), bool)
-    fitted[benchmark.rows if benchmark else []] = True
     return Screening(curve, fair, screened, years, fitted)
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray
 from bondrv.core.bonds.dates import days_between
-from bondrv.core.bonds.terms import Bonds, Kind
+from bondrv.core.bonds.schedules import Schedule
+from bondrv.core.bonds.terms import Bonds, Kind, Workout
 from bondrv.core.bonds.workouts import Priced
 from bondrv.core.bonds.yields import compounding_frequency, yield_from_dirty_price
 from bondrv.core.curves.curve import continuous_from_rate
@@ -121,6 +122,16 @@ class Benchmark:
         trust[self.rows] = self.result.trust
         return trust
 
+    def exact_faults(self) -> Faults:
+        """The fitted bonds, if they are so few that the curve can pass through them all."""
+        count = len(self.rows)
+        if count > parameter_count(self.result.settings, count):
+            return Faults()
+        why = (
+            f"no signal: {count} parameters fit any {count} bonds; add more, or simplify the model"
+        )
+        return Faults(dict.fromkeys(self.rows.tolist(), why))
+
     @cached_property
     def cheap_bp(self) -> FloatArray:
         """Yield less model yield; NaN where there is none."""
@@ -146,9 +157,39 @@ def years_to_workout(priced: Priced) -> FloatArray:
     return days_between(priced.flows.bonds.settle, priced.flows.end) / 365
 
 
-def is_benchmark(bonds: Bonds) -> BoolArray:
-    """The bonds that shape a nominal curve unless the user says otherwise."""
+def is_straight(bonds: Bonds) -> BoolArray:
+    """Neither a strip nor a floater."""
     return (bonds.kind != int(Kind.STRIP)) & ~bonds.is_floater
+
+
+def is_benchmark(bonds: Bonds, model: Model) -> BoolArray:
+    """The bonds that shape a nominal curve unless the user says otherwise."""
+    misjudged = misjudged_faults(bonds, by_maturity=model is Model.YTM)
+    return is_straight(bonds) & misjudged.good(len(bonds))
+
+
+def misjudged_faults(bonds: Bonds, *, by_maturity: bool, puts_valued: bool = False) -> Faults:
+    """The bonds that would look rich or cheap for their terms alone.
+
+    A model that is `by_maturity` compares a bond's yield with the curve's at its last payment.
+    """
+    faults, end = Faults(), np.fmin(bonds.maturity, bonds.workout_date)
+
+    def comes_first(schedule: Schedule) -> BoolArray:
+        owner = schedule.owner
+        return schedule.any((schedule.date > bonds.settle[owner]) & (schedule.date < end[owner]))
+
+    if bonds.puts is not None and not puts_valued:
+        faults.add(
+            comes_first(bonds.puts) & (bonds.workout != int(Workout.NEXT_PUT)),
+            "no signal: its put is not valued; use measure=oas, or workout=next_put",
+        )
+    if bonds.sinking is not None and by_maturity:
+        faults.add(
+            comes_first(bonds.sinking),
+            "no signal: a sinker's yield is not that of its final maturity; use measure=z_spread",
+        )
+    return faults
 
 
 @np.errstate(all="ignore")
@@ -165,7 +206,7 @@ def fit_benchmark(
     """
     flows, years = priced.flows, years_to_workout(priced)
     bonds, yields = flows.bonds, priced.yld[:, None]
-    weight = is_benchmark(bonds).astype(float) if weight is None else weight
+    weight = is_benchmark(bonds, settings.model).astype(float) if weight is None else weight
     duration = priced.risk.macaulay
     rows = ((weight > 0) & settings.covers(years) & (duration > 0)).nonzero()[0]
     require_enough(len(rows), settings)

@@ -12,7 +12,9 @@ from bondrv.core.curves.fits.betas import Form, loadings
 from bondrv.core.curves.shift import shifted
 from bondrv.core.faults import InputError
 
-MAX_GAP = 10.0  # years between neighbouring bonds, beyond which a curve is a guess
+# Years between neighbouring bonds, beyond which a curve is a guess. Ten calendar years hold leap
+# days, so on the curve's axis they are a little over 10.
+MAX_GAP = 10 + 3.5 / 365
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

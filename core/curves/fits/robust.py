@@ -28,7 +28,7 @@ def robust_trust(
     if spare < 2:
         return trust
     # A wild price can wreck a first fit beyond recovery, so neighbours have the first word.
-    neighbours = _neighbours(years)
+    neighbours = _neighbours(years, yields)
     crowded = years[neighbours[:, -1]] < _CLOSE * years[neighbours[:, 0]]
     errors = yields - np.median(yields[neighbours], axis=1)
     trust = _trust(errors, max(_scale(errors, 0), _LEAST_FIRST_SCALE), spare)
@@ -48,14 +48,16 @@ def robust_trust(
     return trust
 
 
-def trust_in(errors: FloatArray, parameters: int) -> FloatArray:
-    """A weight from 0 to 1 for each error in yield, as the errors stand."""
-    return _trust(errors, max(_scale(errors, parameters), _LEAST_SCALE), len(errors) - parameters)
+def trust_in(years: FloatArray, errors: FloatArray) -> FloatArray:
+    """A weight from 0 to 1 for each error in yield, as the errors stand, about their median."""
+    centred = errors - np.median(errors)
+    return robust_trust(years, centred, lambda _: centred, parameters=1)
 
 
-def _neighbours(years: FloatArray) -> IntArray:
+def _neighbours(years: FloatArray, yields: FloatArray) -> IntArray:
     """A row a bond: the bonds around it, itself included, in order of maturity."""
-    order, width = years.argsort(kind="stable"), min(_NEIGHBOURS, len(years))
+    # Yields break ties, so that the order of the rows cannot matter.
+    order, width = np.lexsort((yields, years)), min(_NEIGHBOURS, len(years))
     first = (order.argsort() - width // 2).clip(0, len(years) - width)
     return order[first[:, None] + np.arange(width)]
 

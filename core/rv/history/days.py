@@ -11,7 +11,7 @@ from bondrv.core.bonds.flows import cash_flows
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
 from bondrv.core.bonds.yields import compounding_frequency, dirty_price_from_yield
-from bondrv.core.curves.fits.benchmark import fit_benchmark
+from bondrv.core.curves.fits.benchmark import fit_benchmark, misjudged_faults
 from bondrv.core.curves.fits.settings import FitSettings
 from bondrv.core.faults import Faults, InputError
 from bondrv.core.rv.history.panel import Panel
@@ -89,7 +89,10 @@ class Refit:
 
         years, model_yield = fit.everyone.years, model.value[:, 0]
         range_faults = self.settings.range_faults(years)
-        for found in (priced.faults, range_faults, model.faults, reach_faults(fit.curve, years)):
+        # A sinker's steady bias drops out of a score against its past, but a put's value moves.
+        misjudged = misjudged_faults(priced.flows.bonds, by_maturity=False)
+        unjudged = misjudged, reach_faults(fit.curve, years), fit.exact_faults()
+        for found in (priced.faults, range_faults, model.faults, *unjudged):
             faults.merge(found, rows)
         cheap_bp = scattered((priced.yld - model_yield) / BP)
         cheap_bp[~(live & faults.good(size))] = np.nan

@@ -9,6 +9,7 @@ from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.workouts import Priced, priced_at_clean, priced_at_yield
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, Solved
+from bondrv.core.rv.screen import guess_faults
 from bondrv.core.rv.trades.holding import Holding
 from bondrv.core.rv.trades.outlook import Outlook
 
@@ -18,7 +19,7 @@ NO_ROLL = "floating-rate: its yield does not roll down the curve"
 
 @dataclass(frozen=True)
 class Carry:
-    """Per 100 of today's face, but for the price. NaN where `faults` says why."""
+    """Per 100 of today's face, but for the price. `faults` tells of a NaN or a guess."""
 
     carry: FloatArray
     rolldown: FloatArray
@@ -59,6 +60,7 @@ def carry_to(priced: Priced, curve: Curve, horizon: np.datetime64, repo: FloatAr
     until = np.minimum(flows.end, horizon)
     term = days_between(bonds.settle, until) / bonds.money_market_year
     on_curve = (1 / curve.discount_between(bonds.settle, until) - 1) / term
+    lent_until = np.where(np.isnan(repo), curve.time(until), np.nan)
     repo = np.where(np.isnan(repo), on_curve, repo)
     faults.add(np.isnan(repo), NO_DISCOUNT)
     faults.add(
@@ -81,6 +83,10 @@ def carry_to(priced: Priced, curve: Curve, horizon: np.datetime64, repo: FloatAr
     faults.merge(sold.faults, holding.alive)
     breakeven = np.where(bonds.is_floater, np.nan, holding.of_all(sold.yld) - priced.yld)
     rolldown = holding.face_left * (rolled.value - unmoved)
+    faults.merge(guess_faults(curve, lent_until, "repo, unless you state it,"))
+    life = curve.time(flows.end)
+    for years in (life, life - curve.time(horizon) + curve.time(bonds.settle)):
+        faults.merge(guess_faults(curve, years, "rolldown"))
     return Carry(carry, rolldown, pull, forward, breakeven, repo, faults)
 
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bondrv.core.arrays import DateArray, FloatArray
+from bondrv.core.bonds.terms import Bonds
 from bondrv.core.curves.curve import Curve
+from bondrv.core.faults import Faults
+from bondrv.core.rv.screen import guess_faults
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,6 +49,15 @@ class Outlook:
             base=curve,
             origin=curve.time(self.frozen).item(),
         )
+
+    def guesses(self, bonds: Bonds, horizon: np.datetime64) -> Faults:
+        """The bonds whose value at the horizon rests on a fit far from its own bonds."""
+        curve, figure = self.curve, "the value at the horizon"
+        end, sold = curve.time(bonds.maturity), curve.time(horizon)
+        nearest = np.minimum(end, sold) if self.frozen is None else np.abs(end - sold)
+        faults = guess_faults(curve, end, figure)
+        faults.merge(guess_faults(curve, np.where(end == sold, np.nan, nearest), figure))
+        return faults
 
     def growth(self, start: DateArray, end: DateArray) -> FloatArray:
         """What 1 grows to by `end`, if it is lent on `start` at that day's rate."""
