@@ -138,10 +138,10 @@ def test_credit_models_follow_their_inputs(calc, tmp_path):
 
 def test_history_follows_a_new_bond_and_a_shorter_history(calc, tmp_path):
     bonds, prices = samples.plain_treasuries(), samples.price_history()
-    # A twin of the thirtieth bond, which falls a point on the last of the 70 dates kept.
-    twin = [["TWIN"], *([row[30]] for row in prices[1:70]), [prices[70][30] - 1]]
+    # A twin of the thirtieth bond, which falls a point on the last of the 40 dates kept.
+    twin = [["TWIN"], *([row[30]] for row in prices[1:40]), [prices[40][30] - 1]]
     with calc.open(example_file("history", tmp_path)) as book:
-        book.write("Prices!A72", [[None] * len(prices[0])] * 60)
+        book.write("Prices!A42", [[None] * len(prices[0])] * 90)
         book.write("Prices!CC1", twin)
         book.write("Bonds!A81", [["TWIN", *bonds[30][1:3]]])
         book.write("Chosen", "TWIN")
@@ -149,8 +149,8 @@ def test_history_follows_a_new_bond_and_a_shorter_history(calc, tmp_path):
         assert [top["id"], top["signal"]] == ["TWIN", "BUY"]
 
         *past, today = filled(book, "Residuals")["TWIN"]
-        assert len(past) == 69
-        assert [top["cheap_bp"], top["mean_bp"]] == pytest.approx([today, fmean(past[-60:])])
+        assert len(past) == 39
+        assert [top["cheap_bp"], top["mean_bp"]] == pytest.approx([today, fmean(past)])
         heat_map = {name: cells for name, *cells in book.read("HeatMap")}
         days = filled(book, "Days")
         assert heat_map["id"] == days["date"][:-31:-1]
@@ -185,6 +185,8 @@ def test_what_if_follows_its_scenarios_and_its_positions(calc, tmp_path):
         book.write("Bonds!A500", [["NEW", 0.04, datetime(2035, 3, 15), 95.0, 95.1]])
         assert records(book.read("Switches"))[0]["buy"] == "NEW"
 
+        book.write("Scenarios!E6", "lots")
+        assert '"lots" is not a number' in book.value("Scenarios!A3")
         book.write("Positions!C100", datetime(2020, 1, 15))
         assert "HEDGE" in book.value("Scenarios!A3")
         assert book.errors() == {}

@@ -10,6 +10,7 @@ from bondrv.workbooks.kit import Area, Book, Line, Sheet
 
 _DATES, _BONDS, _LISTED, _MAPPED_DATES = 260, 80, 12, 30
 _SHORT_LIST = ("id", "cheap_bp", "mean_bp", "stdev_bp", "z_score", "half_life", "signal")
+_FORMATS = {"mean_bp": look.SIGNED_BP, "half_life": look.BP}
 _SUMMARY = {
     "total_pnl": look.SIGNED_BP,
     "trades": look.COUNT,
@@ -55,16 +56,16 @@ def build() -> Book:
     choices = {"model": [model.value for model in Model]}
     front.settings(front.panel(8), settings | trading, choices=choices)
 
-    result = parts.listing(listing, f"=RV_HISTORY({_HISTORY})", "Result", bonds.height)
+    result = parts.listing(listing, f"=RV_HISTORY({_HISTORY})", "Result", bonds.height, _FORMATS)
     listing.widen(result["note"], parts.STATUS_WIDTH)
     _short_list(front, result, 4, "Unusually cheap", "LARGE")
     _short_list(front, result, 20, "Unusually rich", "SMALL")
-    residuals = _one_bond(front, result)
+    no_chart = _one_bond(front, result)
     _heat_map(heat_map)
     days = _backtest(backtest, front)
-    failures = map(parts.failure, (result, days, residuals))
+    failures = map(parts.failure, (result, days))
     outside = parts.overflow(bonds), parts.overflow(prices)
-    parts.red_line(front, *failures, *outside, parts.noted(result, "List"))
+    parts.red_line(front, *failures, *outside, parts.noted(result, "List"), no_chart)
     return book
 
 
@@ -80,11 +81,12 @@ def _short_list(front: Sheet, result: Area, top: int, heading: str, kth: str) ->
         for name in _SHORT_LIST
     }
     front.heading(f"D{top}:J{top}", heading)
-    front.columns(f"D{top + 1}", formulas, {"mean_bp": look.SIGNED_BP, "half_life": look.BP})
+    front.columns(f"D{top + 1}", formulas, _FORMATS)
     front.widths |= {"B": parts.ID_WIDTH, "D": parts.ID_WIDTH, "K": 2}
 
 
-def _one_bond(front: Sheet, result: Area) -> Area:
+def _one_bond(front: Sheet, result: Area) -> str:
+    """The chosen bond's chart. Returns why it is empty, if it is."""
     book = front.book
     front.section("Chart of one bond")
     chosen = front.input(front.panel(), "id", "TSY027", "Chosen", choices=result["id"])
@@ -106,7 +108,8 @@ def _one_bond(front: Sheet, result: Area) -> Area:
         y_title="Basis points cheap",
         **_BY_DATE,
     )
-    return table
+    advice = "Choose an id from Bonds for the chart of one bond."
+    return f'IF(COUNT({residuals})=0, "{advice}", "")'
 
 
 def _heat_map(sheet: Sheet) -> None:

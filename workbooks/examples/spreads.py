@@ -30,7 +30,7 @@ _QUOTES = {
 _RESULTS = {
     "workout": (look.DATE, "The date to which it is measured"),
     "accrued": (look.PRICE, "Per 100"),
-    "duration": (look.PRICE, "Modified, years"),
+    "duration": (look.PRICE, "Modified; a floater's is spread duration"),
     "convexity": (look.DECIMAL, "Years squared"),
     "dv01": ("0.0000", "Per 100"),
     "risky_price": (look.PRICE, "Clean value on the CDS curve"),
@@ -77,7 +77,7 @@ def _inputs(front: Sheet) -> None:
     front.input(front.panel(), "recovery", 0.4, "Recovery", "0%")
     front.section("Quote, in any measure")
     front.input(front.panel(), "measure", "z_spread", "Measure", choices=list(_QUOTES))
-    front.input(front.panel(), "quote", 175.0, "Quote")
+    front.input(front.panel(), "quote", 175.0, "Quote", "0.0#####")
     front.section("Terms")
     terms = {"market": "US_CORP", "benchmark_yield": 0.0413, "workout": "worst", "calls": None}
     terms |= {"call_style": None, "vol": None, "margin": None}

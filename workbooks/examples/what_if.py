@@ -51,7 +51,7 @@ def build() -> Book:
     _carry(carry)
     _trades(trades, bonds)
     failures = map(parts.failure, (curve, totals, pnl))
-    statuses = _total_of(totals, "status"), _total_of(pnl, "status")
+    statuses = _total_of(totals, "status"), _total_of(pnl, "status"), _first_status(pnl)
     parts.red_line(front, *failures, parts.overflow(positions), *statuses)
     return book
 
@@ -65,6 +65,12 @@ def _total(table: Area, column: str | Area) -> str:
 
 def _total_of(table: Area, heading: str) -> str:
     return _total(table, f'MATCH("{heading}", {table.row(0)}, 0)')
+
+
+def _first_status(table: Area) -> str:
+    """The first message among the positions, wherever the status column now lies."""
+    column = f'INDEX({table.body}, 0, MATCH("status", {table.row(0)}, 0))'
+    return f'IFERROR(INDEX({column}, MATCH(1, ({column}<>"")*({column}<>"blank row"), 0)), "")'
 
 
 def _risk(sheet: Sheet, front: Sheet) -> Area:
@@ -88,8 +94,7 @@ def _risk(sheet: Sheet, front: Sheet) -> Area:
 
 def _scenarios(sheet: Sheet, front: Sheet) -> Area:
     front.heading("D4:J4", "Scenarios in basis points, and their P&L")
-    formats = dict.fromkeys(_MOVES, "+0;-0;0")
-    moves = front.input_table("D5", _SCENARIOS, "Moves", _SCENARIO_ROWS + 1, formats=formats)
+    moves = front.input_table("D5", _SCENARIOS, "Moves", _SCENARIO_ROWS + 1)
     call = f'=BOND_SCENARIOS({_HELD}, Moves, Settings, "output=position_pnl"'
     size: dict[str, Any] = {"rows": _POSITION_ROWS + 1, "columns": _SCENARIO_ROWS + 2}
     workings = front.book.workings
@@ -148,7 +153,7 @@ def _trades(sheet: Sheet, bonds: Area) -> None:
     sheet.section("Butterfly")
     legs = [
         sheet.input(sheet.panel(), label, name, choices=bonds["id"])
-        for label, name in (("short wing", "TSY019"), ("body", "TSY027"), ("long wing", "TSY036"))
+        for label, name in (("near wing", "TSY019"), ("body", "TSY027"), ("far wing", "TSY036"))
     ]
     sheet.widths |= {"B": parts.ID_WIDTH}
 

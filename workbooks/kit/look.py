@@ -39,7 +39,7 @@ _FORMATS = (
     (r"discount|survival|a\d+|beta\d", FACTOR),
     (r"rank|count|n_bonds|version|positions", "0"),
 )
-_TEXT_COLUMNS = ("id", "name", "issuer", "rating", "status")
+_TEXT_COLUMNS = ("id", "name", "issuer", "rating", "status", "note")
 
 
 class Style(NamedTuple):
