@@ -5,21 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import BP, NO_DATE, FloatArray
+from bondrv.core.arrays import BP, NO_DATE
 from bondrv.core.bonds.flows import cash_flows
+from bondrv.core.bonds.terms import Kind
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults
 from bondrv.core.options.extendible import extended
 from bondrv.core.options.implied_vol import vol_from_dirty_price
 from bondrv.core.options.make_whole import make_whole_price
 from bondrv.core.options.oas import needs_lattice, oas_from_dirty_price
+from bondrv.core.options.rights import unstated_style_faults
 from bondrv.core.options.risk import OptionRisk
 from bondrv.udfs.cells.arguments import Coupons, Maturities, Prices, Rates, Settle, Spreads
 from bondrv.udfs.cells.batch import BondBatch, read_bonds
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.curve_block import COMPOUNDING, CurveArg
 from bondrv.udfs.cells.dates import read_future_dates
-from bondrv.udfs.cells.grid import Cells, key_of
+from bondrv.udfs.cells.grid import key_of
+from bondrv.udfs.cells.keys import read_keys
 from bondrv.udfs.cells.lattice_options import (
     KEYS,
     MODEL_OPTIONS,
@@ -28,12 +31,11 @@ from bondrv.udfs.cells.lattice_options import (
     Vols,
     read_rate_model,
 )
-from bondrv.udfs.cells.options import Option, OptionError, Options
+from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.prices import PRICE_UNIT
 from bondrv.udfs.cells.rates import read_coupons
 from bondrv.udfs.cells.results import COLUMNS, Figures, Table
 from bondrv.udfs.cells.terms import BOND_TERMS
-from bondrv.udfs.cells.times import as_years_column, read_times
 from bondrv.udfs.declaration import worksheet_function
 
 EXTEND_TO: Option[Column | None] = Option(
@@ -43,9 +45,6 @@ EXTENSION_COUPON: Option[Column | None] = Option(
     "extension_coupon", "The coupon of an extended bond, if it changes.", read_coupons, None
 )
 
-MAX_KEYS = 40
-
-_DEFAULT_KEYS = (1, 2, 3, 5, 7, 10, 20, 30)
 _RIGHTS = {"call_value": "calls", "put_value": "puts", "cap_value": "cap", "floor_value": "floor"}
 # The lattice weighs every exercise date, and takes a floater's index from the curve.
 _TERMS = tuple(term for term in BOND_TERMS if term.name not in ("workout", "index_rate"))
@@ -81,8 +80,9 @@ def BOND_OAS(
 
     With `calls`, state `call_style`. Leave a make-whole call out: it is valued as worthless.
 
-    A perpetual is taken to be redeemed for certain on its last listed call, and a fixed-to-float
-    bond on the day it starts to float. The risk that it is left outstanding is not valued.
+    A fixed-to-float bond is taken to be redeemed for certain on the day it starts to float, and so
+    is a perpetual on its last call under call_style=dates. Under the other styles a perpetual may
+    be left outstanding.
     """
     batch = _read_priced(settle, maturity, coupon, options, price=price, vol=vol)
     model = read_rate_model(options, batch.values["vol"])
@@ -156,7 +156,7 @@ def BOND_KEY_RATES(
     krd_6m and krd_10y, and then status. A key's move fades to nothing at its neighbours, and is
     held beyond the first and the last.
     """
-    names, keys = _read_keys(options, curve)
+    names, keys = read_keys(options, curve)
     batch = _read_priced(settle, maturity, coupon, options, price=price)
     vol = batch.values.get("vol", np.full(len(batch.bonds), np.nan))
     batch.values["vol"] = np.nan_to_num(vol)
@@ -237,6 +237,8 @@ def _read_priced(
     """The bonds as a lattice values them, with their `dirty` prices."""
     stated = [column for each in (EXTEND_TO, EXTENSION_COUPON, VOL) if (column := options[each])]
     batch = read_bonds(settle, maturity, coupon, options, stated, **others)
+    # A perpetual's only call has become its maturity, so the lattice would not ask.
+    batch = batch.without(unstated_style_faults(batch.bonds, batch.bonds.kind == Kind.PERPETUAL))
     if EXTEND_TO in options or EXTENSION_COUPON in options:
         until = batch.values.get(EXTEND_TO.name, np.full(len(batch.bonds), NO_DATE))
         rate = batch.values.get(EXTENSION_COUPON.name, np.full(len(batch.bonds), np.nan))
@@ -249,25 +251,3 @@ def _read_priced(
 def _risk(batch: BondBatch, curve: Curve, options: Options) -> OptionRisk:
     model = read_rate_model(options, batch.values["vol"])
     return OptionRisk(batch.bonds, batch.values["dirty"], curve, model, options[COMPOUNDING])
-
-
-def _read_keys(options: Options, curve: Curve) -> tuple[list[str], FloatArray]:
-    """The keys' column names, and their times on the curve's axis."""
-    column = options[KEYS] or read_times(KEYS.name, Cells.of_column(list(_DEFAULT_KEYS)), options)
-    if len(column) > MAX_KEYS:
-        raise OptionError(f"keys has {len(column):,} entries; the limit is {MAX_KEYS}")
-    times = as_years_column(column, curve.settle, curve.time).all()
-    names = [f"krd_{_key_name(*key)}" for key in column.values.tolist()]
-    # Par yields are moved month by month, so closer keys could not be told apart.
-    if (np.diff(times, prepend=0.0) < 0.07).any():
-        raise OptionError("keys must rise from one month, at least a month apart: keys=2,5,10")
-    return names, times
-
-
-def _key_name(years: float, months: int, days: int, date: object) -> str:
-    if date is not None:
-        return str(date)
-    if np.isnan(years):
-        whole = f"{months // 12}y" if months % 12 == 0 else f"{months}m"
-        return (whole if months else "") + (f"{days}d" if days else "")
-    return f"{years:g}y"

@@ -160,4 +160,11 @@ def _check_schedule(name: str, schedule: Schedule, bonds: Bonds, faults: Faults)
     faults.add(
         total > 100.001, lambda i: f"sinking repays {total[i]:g} per 100: more than the face"
     )
+    faults.add(
+        (total > 0) & (total < 1.001),
+        lambda i: (
+            f"sinking repays only {total[i]:g} per 100 in all: type 25 for 25% of the face. "
+            "If so little is meant, also list the rest on the maturity date"
+        ),
+    )
     faults.add(early > 100 - 1e-9, "sinking repays the whole face before maturity: check maturity")

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray, every, some
-from bondrv.core.bonds.dates import LATEST
+from bondrv.core.bonds.dates import LATEST, add_months
 from bondrv.core.bonds.markets import MARKET_NAMES, PRESETS, YieldRule
 from bondrv.core.bonds.schedules import Schedule
 from bondrv.core.faults import InputError
 
 UNSTATED = -1  # in a column of integers or codes; floats use NaN and dates NaT
 PERPETUAL_DATE = LATEST + np.timedelta64(1, "D")  # the maturity of a bond that has none
+_FOR_EVER = 1200  # months
 
 
 class Kind(IntEnum):
@@ -215,7 +216,10 @@ def _with_bills_marked(bonds: Bonds) -> Bonds:
 
 
 def _cut_off_at_call(bonds: Bonds, float_date: Any) -> Bonds:
-    """End a perpetual at its last listed call, and a fixed-to-float bond where it would float."""
+    """End a perpetual at its last call, and a fixed-to-float bond where it would float.
+
+    Calls that recur have no last date; a century after the last one listed stands for it.
+    """
     perpetual = bonds.maturity == PERPETUAL_DATE
     if float_date is None and not some(perpetual | (bonds.kind >= int(Kind.FIXED_TO_FLOAT))):
         return bonds
@@ -225,6 +229,9 @@ def _cut_off_at_call(bonds: Bonds, float_date: Any) -> Bonds:
     first_call = calls.following(rows, np.full(len(bonds), "1600-01-01", "M8[D]"))[0]
     switch = np.where(np.isnat(switch) & (bonds.kind == Kind.FIXED_TO_FLOAT), first_call, switch)
     last_call = calls.latest(rows, np.full(len(bonds), LATEST))[0]
+    recurs = perpetual & (bonds.call_style > CallStyle.DATES) & ~np.isnat(last_call)
+    recurs &= last_call <= add_months(np.array([LATEST]), -_FOR_EVER)
+    last_call[recurs] = add_months(last_call[recurs], _FOR_EVER, bonds.end_of_month[recurs])
 
     still_fixed = (switch > bonds.settle) & (switch <= bonds.maturity)
     floating = switch <= bonds.settle

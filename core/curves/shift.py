@@ -9,6 +9,10 @@ from bondrv.core.bonds.dates import add_months
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.par import accrued_share
 
+# Durations move par yields this far whatever the keys, so that key rates sum to the whole. Much
+# further out, a small move in the par yields of a steep curve leaves no discount factor.
+RISK_YEARS = 50.0
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ShiftedCurve(Curve):
@@ -36,12 +40,14 @@ class ShiftedCurve(Curve):
         return self.base.benchmark_yield(t) + np.interp(t, self.keys, self.shifts)
 
 
-def shifted(curve: Curve, shift: FloatArray | float, keys: FloatArray | None = None) -> Curve:
+def shifted(
+    curve: Curve, shift: FloatArray | float, keys: FloatArray | None = None, reach: float = 0
+) -> Curve:
     """`curve` with the par yield of every whole month moved by `shift`, a decimal.
 
     With `keys`, ascending times, there is a shift for each: linear between them and flat outside.
     So a key-rate bump is `shifted(curve, size * (keys == key), keys)`. Par yields are moved out to
-    the span or the last key; from there on, the last move of the forward rate is held.
+    the span, the last key or `reach` years; from there on, the last move of the forward is held.
     Where the moved yields leave no discount factor above zero, that one and all later are NaN.
     """
     shifts = np.atleast_1d(np.asarray(shift, float))
@@ -50,7 +56,7 @@ def shifted(curve: Curve, shift: FloatArray | float, keys: FloatArray | None = N
     keys = np.zeros(1) if keys is None else np.asarray(keys, float)
     frequency = curve.par_frequency
     step = 12 // frequency
-    periods = int(np.ceil(max(curve.span[1], keys[-1]) * frequency - 0.05)) + 1
+    periods = int(np.ceil(max(curve.span[1], keys[-1], reach) * frequency - 0.05)) + 1
 
     # A column holds the maturities that share their coupon dates, and is a bootstrap of its own.
     months = np.arange(1 - step, periods * step + 1)

@@ -189,15 +189,20 @@ def _in_force(
     return schedule.latest(owner, date)
 
 
-def _contradictions(
-    bonds: Bonds, owner: IntArray, date: DateArray, call: FloatArray, put: FloatArray
-) -> Faults:
+def unstated_style_faults(bonds: Bonds, among: BoolArray) -> Faults:
     faults = Faults()
     faults.add(
-        holds(bonds, "calls") & (bonds.call_style == UNSTATED),
+        among & (bonds.call_style == UNSTATED),
         "call_style must be stated, as it can move an OAS by 40 bp: add call_style=dates (the "
         "listed dates only), coupons (each coupon date from then on) or continuous",
     )
+    return faults
+
+
+def _contradictions(
+    bonds: Bonds, owner: IntArray, date: DateArray, call: FloatArray, put: FloatArray
+) -> Faults:
+    faults = unstated_style_faults(bonds, holds(bonds, "calls"))
     faults.add(
         ~bonds.is_floater & ~bonds.cut_at_call & ~np.isnan(np.fmax(bonds.cap, bonds.floor)),
         "cap and floor need margin, which makes a floater: add margin=0 if it has none",

@@ -8,7 +8,7 @@ import numpy as np
 from bondrv.core.arrays import BP, FloatArray
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.curves.curve import Curve
-from bondrv.core.curves.shift import shifted
+from bondrv.core.curves.shift import RISK_YEARS, shifted
 from bondrv.core.faults import Faults
 from bondrv.core.options.oas import dirty_price_from_oas, oas_from_dirty_price
 from bondrv.core.options.rate_model import RateModel
@@ -85,7 +85,7 @@ class OptionRisk:
         down, up = (
             self._value(
                 self._bonds,
-                shifted(self._curve, move * shape, keys),
+                shifted(self._curve, move * shape, keys, RISK_YEARS),
                 f"moved by shift {move / BP:+g} bp (a smaller one may do), ",
             )
             for move in (-shift, shift)

@@ -71,6 +71,47 @@ def test_a_par_bond_with_par_calls_is_worked_out_to_maturity():
     )
 
 
+@pytest.mark.parametrize("first_call", ["2026-12-15", "2020-06-15"])
+@pytest.mark.parametrize("style", ["coupons", "continuous"])
+def test_a_perpetual_whose_calls_recur_yields_its_current_yield_below_par(first_call, style):
+    calls = f"calls={first_call}@100; call_style={style}"
+    assert BOND_YIELD("2026-06-15", "perpetual", 0.06, 80, calls) == approx(0.075, abs=3e-5)
+
+
+def test_a_perpetual_whose_calls_recur_is_called_above_par():
+    perpetual = "2026-06-15", "perpetual", 0.06
+    calls = "calls=2031-06-15@100; call_style=coupons"
+    assert BOND_PRICE(*perpetual, 0.05, calls) == approx(price(5, 0.05))
+    assert BOND_PRICE(*perpetual, 0.07, calls, "workout=next_call") == approx(price(5, 0.07))
+
+
+def test_instalments_given_as_fractions_are_refused():
+    in_percent_cells = [["2028-06-15", 0.25], ["2030-06-15", 0.25]]
+    assert "type 25 for 25%" in BOND_PRICE(*BOND, 0.07, "sinking", in_percent_cells)
+    meant = BOND_PRICE(*BOND, 0.07, "sinking=2028-06-15@0.5, 2036-06-15@99.5")
+    assert meant == approx(0.005 * price(2, 0.07) + 0.995 * price(10, 0.07))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("cap=5%", "cap needs margin"),
+        ("floor=0", "floor needs margin"),
+        ("index_rate=4%", "index_rate needs margin"),
+        ("excel_basis=1; day_count=30/360", "day_count contradicts excel_basis"),
+        ("excel_basis=1; final_period=compound", "final_period contradicts excel_basis"),
+        ("excel_basis=1; ex_dividend_days=7", "ex_dividend_days contradicts excel_basis"),
+    ],
+)
+def test_a_term_that_would_be_ignored_is_refused(options, message):
+    assert BOND_PRICE(*BOND, 0.07, options).startswith(f"#ERROR {message}")
+
+
+def test_a_term_may_repeat_excel_basis_or_lie_unused_in_shared_settings():
+    settings = [["index_rate", 0.04], ["excel_basis", 1]]
+    assert BOND_PRICE(*BOND, 0.07, settings, "day_count=ACT/ACT") == approx(price(10, 0.07))
+
+
 def test_a_perpetual_is_worked_out_to_its_call():
     perpetual = "2026-06-15", "Perpetual", 0.06
     assert BOND_PRICE(*perpetual, 0.07, "calls=2031-06-15@100") == approx(price(5, 0.07))

@@ -69,6 +69,44 @@ def test_perpetual_is_redeemed_on_its_last_call():
     assert oas == pytest.approx(BOND_OAS(*BOND, 99, CURVE, 0.2, calls))
 
 
+def test_perpetual_whose_calls_recur_may_be_left_outstanding():
+    perpetual = SETTLE, "perpetual", 0.05, 70
+    # With no volatility a bond so far below par is never called: it is a very long straight bond.
+    never_called = BOND_ZSPREAD(SETTLE, "2220-06-15", 0.05, 70, CURVE)
+    assert BOND_OAS(*perpetual, CURVE, 0, CALL) == pytest.approx(never_called, abs=0.3)
+    assert BOND_OAS(*perpetual, CURVE, 0.2, CALL) < never_called - 1
+    assert "call_style must be stated" in BOND_OAS(*perpetual, CURVE, 0.2, "calls=2029-06-15@100")
+
+
+def test_a_cap_on_a_fixed_bond_fails_its_row_alone():
+    margins = "margin", column([None, 50])
+    fixed, floater = flat(BOND_OAS(*BOND, 99, CURVE, 0.2, "cap=6%", *margins))
+    assert floater == pytest.approx(BOND_OAS(*BOND, 99, CURVE, 0.2, "cap=6%; margin=50"))
+    assert fixed.startswith("#N/A cap and floor need margin")
+
+
+@pytest.mark.parametrize(
+    ("spelt", "name"),
+    [
+        ("rate_model=HW", "rate_model=hull_white"),
+        ("rate_model=BlackKarasinski", "rate_model=black_karasinski"),
+        ("rate_model=log-normal", "rate_model=lognormal"),
+        ("call_style=American", "call_style=continuous"),
+    ],
+)
+def test_usual_spellings_of_the_models(spelt, name):
+    given = *BOND, 99, CURVE, 0.01, CALL
+    assert BOND_OAS(*given, spelt) - BOND_OAS(*given, name) == 0
+
+
+@pytest.mark.parametrize("keys", ["", "keys=2,5", "keys=2,10,50"])
+def test_key_rates_sum_to_effective_duration_beyond_the_curve(keys):
+    short = CURVE_BUILD(SETTLE, column([1, 2, 5, 10]), column([0.01, 0.02, 0.04, 0.055]))
+    zero = SETTLE, "2056-11-15", 0, 20, short
+    whole = records(BOND_OPTION_RISK(*zero, 0.2, "shift=1"))[0]["effective_duration"]
+    assert sum(BOND_KEY_RATES(*zero, "shift=1", keys)[1][:-1]) == pytest.approx(whole, rel=1e-3)
+
+
 def test_floater_called_for_certain_ends_on_its_call():
     terms = "margin=300; frequency=4"
     oas = BOND_OAS(SETTLE, "2036-06-15", 0.065, 105, CURVE, 0.2, terms, CALL, "floor=0")
@@ -135,7 +173,7 @@ def test_the_first_step_alone_may_be_negative():
         (99, 0.2, f"{CALL}; puts=2030-06-15@101", "#N/A puts pay more than calls on 2030-06-15"),
         (99, 0.2, f"margin=50; {LIVE}", "#N/A a floater is valued with calls and puts on its"),
         (99, 0.2, "margin=50; cap=4%", "#N/A coupon 0.05 is outside cap and floor"),
-        (99, 0.2, "cap=4%", "#N/A cap and floor need margin"),
+        (99, 0.2, "cap=4%", "#ERROR cap needs margin"),
         (99, 0.2, "extend_to=2035-06-15", "#N/A extend_to 2035-06-15 must be after maturity"),
         (99, 0.2, "extend_to=2040-07-15", "#N/A extend_to 2040-07-15 must be whole coupon periods"),
         (99, 0.2, "extension_coupon=5%", "#N/A extension_coupon needs extend_to"),

@@ -5,16 +5,24 @@ from dataclasses import dataclass
 from typing import Any
 
 from bondrv.core.bonds.checks import term_faults
-from bondrv.core.bonds.terms import Bonds
+from bondrv.core.bonds.terms import Bonds, is_stated
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
 from bondrv.core.bonds.yields import price_from_discount_rate
 from bondrv.core.faults import Faults
 from bondrv.udfs.cells.column import Column
-from bondrv.udfs.cells.options import OptionError, Options
+from bondrv.udfs.cells.options import OPTIONS, OptionError, Options
 from bondrv.udfs.cells.prices import PRICE_UNIT
 from bondrv.udfs.cells.rows import Rows, align
 from bondrv.udfs.cells.schedules import SchedulesById
 from bondrv.udfs.cells.terms import TERM_READERS, bonds_from_terms
+
+_FLOATING = ("cap", "floor", "index_rate")
+_SET_BY_EXCEL = {
+    "day_count": "day_count",
+    "final_period": "final_simple",
+    "end_of_month": "end_of_month",
+    "ex_dividend_days": "ex_dividend_days",
+}
 
 
 @dataclass(frozen=True)
@@ -61,9 +69,20 @@ def read_bonds(
     values = dict(zip(names, aligned[3:first_term], strict=True))
     given = dict(zip(terms, aligned[first_term:], strict=True))
     bonds = bonds_from_terms(aligned[0], aligned[1], aligned[2], given)
+    _refuse_ignored_terms(bonds, given, options)
     batch = BondBatch(rows, bonds, values).without(term_faults(bonds))
     if "price" in values and options[PRICE_UNIT] == "discount":
         price = price_from_discount_rate(batch.bonds, batch.values["price"])
         batch.values["price"] = price.value
         return batch.without(price.faults)
     return batch
+
+
+def _refuse_ignored_terms(bonds: Bonds, given: dict[str, Any], options: Options) -> None:
+    if "margin" not in given and (unused := [OPTIONS[name] for name in _FLOATING if name in given]):
+        options.refuse(unused, "needs margin, which makes a floater: add margin=0 if it has none")
+    if "excel_basis" in given:
+        for name in filter(given.__contains__, _SET_BY_EXCEL):
+            differs = given[name] != getattr(bonds, _SET_BY_EXCEL[name])
+            if (bonds.excel & is_stated(given[name]) & differs).any():
+                options.refuse([OPTIONS[name]], "contradicts excel_basis: leave one of them out")

@@ -13,6 +13,26 @@ T = TypeVar("T")
 
 _TRUTH = {"true": True, "yes": True, "y": True, "1": True, "on": True}
 _TRUTH |= {"false": False, "no": False, "n": False, "0": False, "off": False}
+# Other names of a choice, without their separators. A word that could mean two is left out.
+_ALSO_CALLED = {
+    spelling: word
+    for word, spellings in {
+        "log_linear": "loglinear loglineardiscount loglineardiscountfactors flatforward",
+        "linear_zero": "linearzero linearzerorates",
+        "monotone_cubic": "monotonecubic monotoniccubic monotone",
+        "zero": "spot",
+        "usd_sofr": "sofr",
+        "eur_estr": "estr €str",
+        "eur_euribor": "euribor",
+        "gbp_sonia": "sonia",
+        "lognormal": "lognormal",
+        "hull_white": "hullwhite hw",
+        "black_karasinski": "blackkarasinski bk",
+        "ho_lee": "holee",
+        "continuous": "american",
+    }.items()
+    for spelling in spellings.split()
+}
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
@@ -27,6 +47,8 @@ def parse_choice(cell: Any, choices: Mapping[str, T]) -> T:
     key = key_of(cell)
     if key not in choices:
         key = key.replace("-", "_")
+    if key not in choices:
+        key = _ALSO_CALLED.get(key.replace("_", ""), key)
     if key in choices:
         return choices[key]
     listed = ", ".join(choices)
