@@ -22,7 +22,7 @@ from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.lattice_options import STEPS, read_step_count
 from bondrv.udfs.cells.numbers import read_numbers
 from bondrv.udfs.cells.options import Option, Options, one_of
-from bondrv.udfs.cells.rates import read_coupons, read_rates
+from bondrv.udfs.cells.rates import rates_up_to, read_coupons, read_rates
 from bondrv.udfs.cells.results import Table
 from bondrv.udfs.cells.rows import align
 from bondrv.udfs.cells.terms import BOND_TERMS, read_strikes
@@ -37,7 +37,7 @@ _NOT_TERMS = (
 
 
 def _read_triggers(name: str, cells: Cells, options: Options) -> Column:
-    column = read_numbers(name, cells, options)
+    column = rates_up_to(np.inf)(name, cells, options)
     outside = (column.values < 0.5) | (column.values > 10)
     return column.reject(outside, "must be from 50% to 1000% of the conversion price: type 130%")
 

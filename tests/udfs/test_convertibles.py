@@ -208,3 +208,15 @@ def test_limits_and_idle_options_are_refused():
     assert "limit" in CONVERTIBLE_VALUE([SETTLE] * 2001, *arguments)
     assert "needs calls" in CONVERTIBLE_VALUE(SETTLE, *arguments, "call_trigger=130%")
     assert "not an option" in CONVERTIBLE_VALUE(SETTLE, *arguments, "margin=50")
+
+
+def test_rate_unit_settles_the_call_trigger():
+    curve = CURVE_BUILD("2026-12-22", [1, 10], [0.03, 0.04])
+
+    def value(coupon, vol, options):
+        terms = "calls=2028-06-15@100; call_style=coupons; steps=50"
+        bond = "2026-12-22", "2031-06-15", coupon, 38, 25
+        return CONVERTIBLE_VALUE(*bond, curve, vol, 200, terms, options)[1][0]
+
+    in_percent = value(1.5, 35, "call_trigger=130; rate_unit=percent")
+    assert in_percent - value(0.015, 0.35, "call_trigger=130%") == pytest.approx(0, abs=1e-9)

@@ -192,3 +192,20 @@ def test_swap_and_ted_spreads_are_differences_of_quotes():
     assert table["spread"][4:] == ["", ""]
     assert '"soon"' in table["status"][4]
     assert "before curve's date" in table["status"][5]
+
+
+@pytest.mark.parametrize(
+    ("spelt", "name"),
+    [
+        ("interpolation=Log-linear discount factors", "interpolation=log_linear"),
+        ("interpolation=flat forward", "interpolation=log_linear"),
+        ("interpolation=linear zero rates", "interpolation=linear_zero"),
+        ("interpolation=monotonic cubic", "interpolation=monotone_cubic"),
+        ("quote_type=spot", "quote_type=zero"),
+        ("quote_type=swap; index=SOFR", "quote_type=swap; index=USD_SOFR"),
+        ("quote_type=swap; index=€STR", "quote_type=swap; index=EUR_ESTR"),
+    ],
+)
+def test_usual_spellings_build_the_same_block(spelt, name):
+    quotes = SETTLE, [1, 5, 10], [0.03, 0.04, 0.042]
+    assert dict(CURVE_BUILD(*quotes, spelt)) == dict(CURVE_BUILD(*quotes, name))

@@ -172,3 +172,10 @@ def test_a_table_with_no_good_row():
         BOND_MEASURES(TODAY, [TABLE[0], TABLE[4]], "US_CORP", curve=CURVE, credit_curve=CREDIT)
     )
     assert "before settlement" in found[0]["status"]
+
+
+def test_a_traders_words_for_measures():
+    assert BOND_CONVERT(*BOND, 97, "Clean Price", "DM", "curve", CURVE) == approx(
+        BOND_DM(*BOND, 97, CURVE)
+    )
+    assert "did you mean yield?" in BOND_CONVERT(*BOND, 97, "price", "YTM")

@@ -24,6 +24,9 @@ MEASURE_NAMES = {name: name for name in MEASURES} | {
     "yield_spread": "bond_basis",
 }
 _BY_LETTERS = {spelling.replace("_", ""): name for spelling, name in MEASURE_NAMES.items()}
+_BY_LETTERS |= {"cleanprice": "price", "dm": "discount_margin", "modifiedduration": "duration"}
+# Near in meaning but not in spelling. They are not accepted, as they also imply a workout.
+_HINTS = dict.fromkeys(("ytm", "ytw", "ytc"), "yield")
 
 
 def parse_measure(cell: Any) -> str:
@@ -31,7 +34,8 @@ def parse_measure(cell: Any) -> str:
     key = key_of(cell)
     name = _BY_LETTERS.get(key.replace("_", "").replace("-", ""))
     if name is None:
-        raise UnreadableError(f"is not a measure; did you mean {nearest(key, MEASURES, 0.0)}?")
+        near = _HINTS.get(key) or nearest(key, MEASURES, 0.0)
+        raise UnreadableError(f"is not a measure; did you mean {near}?")
     return name
 
 

@@ -16,10 +16,7 @@ from bondrv.udfs.cells.choices import parse_choice
 from bondrv.udfs.cells.curve_block import curve_block, curve_model, curve_terms, decode_curve
 from bondrv.udfs.cells.results import Block
 
-INTERPOLATIONS = {each.value: each for each in Interpolation} | {
-    "loglinear": Interpolation.LOG_LINEAR,
-    "log_linear_discount": Interpolation.LOG_LINEAR,
-}
+INTERPOLATIONS = {each.value: each for each in Interpolation}
 
 
 def node_block(model: str, curve: NodeCurve, described: list[Row]) -> Block:
