@@ -9,6 +9,7 @@ from bondrv.core.arrays import BP, FloatArray, IntArray
 from bondrv.core.bonds.checks import MAX_YEARS
 from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.flows import cash_flows
+from bondrv.core.bonds.markets import MARKET_NAMES
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
 from bondrv.core.faults import Faults, InputError
 from bondrv.core.options.oas import needs_lattice
@@ -148,6 +149,11 @@ def _residuals_at(
 def _issuers(table: BondTable, options: Options) -> tuple[IntArray, Faults]:
     """A number for each issuer in each market. Bonds with no issuer count as one more."""
     names, faults = table.kept(table.sheet.read("issuer", read_texts, options))
+    # The one government market with many issuers, whom their ISINs tell apart.
+    unnamed = (table.bonds.market == MARKET_NAMES.index("EUR_GOVT")) & (names == "")
+    ids = table.id[table.rows.kept][unnamed]
+    names = names.copy()
+    names[unnamed] = [id_[:2] if len(id_) == 12 and id_[2:].isalnum() else "" for id_ in ids]
     numbers: dict[tuple[str, int], int] = {}
     keys = zip(map(key_of, names), table.bonds.market.tolist(), strict=True)
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64), faults

@@ -152,6 +152,17 @@ def test_a_fit_read_outside_its_bonds_is_called_a_guess():
     assert guesses(BOND_CARRY(SETTLE, bonds, built, "3M", MARKET)) == [""] * 3
 
 
+def test_a_switch_keeps_to_one_euro_sovereign():
+    bonds = [["isin", "maturity", "coupon", "yield"]]
+    for country, level in (("DE", 0.025), ("GR", 0.035)):
+        bonds += [[f"{country}{n:010}", "2034-06-15", 0.03, level + n * 1e-4] for n in (1, 2)]
+    found = columns(RV_SWITCHES(SETTLE, bonds, "EUR_GOVT", "curve", CURVE))
+    assert dict(zip(found["sell"], found["buy"], strict=True)) == {
+        "DE0000000001": "DE0000000002",
+        "GR0000000001": "GR0000000002",
+    }
+
+
 def test_a_repo_column_finances_its_own_bond():
     table = with_column(NOISY[:5], "Repo", {"B0": 1.5, "B1": "special", "B3": 2.5})
     found = BOND_CARRY(SETTLE, table, CURVE, "3M", MARKET, "repo=4%", "columns=repo,status")
