@@ -159,8 +159,11 @@ def BOND_SCENARIOS(
     if day is not None:
         faults.merge(outlook.guesses(quoted.table.bonds, day))
     table = figures_table(quoted, columns, faults)
+    if not positions:
+        return table
     read = (name for number, name in enumerate(listed.names) if number not in listed.faults)
-    return positions.with_total(table, *read) if positions else table
+    unread = "; ".join(f"{listed.names[number]}: {why}" for number, why in listed.faults.items())
+    return positions.with_total(table, *read, status=unread)
 
 
 @worksheet_function(

@@ -253,3 +253,17 @@ def test_position_pnl_is_pnl_on_the_notionals():
     found = columns(BOND_SCENARIOS(*arguments, "output=position_pnl"))
     assert found["+50bp"] == approx([*money, sum(money)])
     assert found["id"][-1] == "total"
+
+
+def test_the_total_says_why_a_scenario_has_none():
+    scenarios = [["name", "parallel"], ["up", 10], ["typo", "1O"]]
+    found = BOND_SCENARIOS(SETTLE, BOOK, CURVE, scenarios, TERMS, "output=position_pnl")
+    total = records(found)[-1]
+    assert (total["id"], total["typo"]) == ("total", "") and total["up"] < 0
+    assert total["status"].startswith("typo: ")
+
+
+def test_key_dv01s_add_up_beyond_the_curve():
+    curve = CURVE_BUILD(SETTLE, TENORS[:-1], RATES[:-1])
+    found = records(BOND_PORTFOLIO(SETTLE, BOOK[:3], curve, "US_CORP", "keys=2,10,30; shift=1"))[1]
+    assert sum(found[f"dv01_{key}y"] for key in (2, 10, 30)) == approx(found["dv01"], rel=1e-5)

@@ -189,11 +189,11 @@ class Positions:
         """What turns a good row's figure per 100 into money."""
         return self.notional[table.rows.kept] / 100
 
-    def with_total(self, table: Table, *summed: str) -> Table:
+    def with_total(self, table: Table, *summed: str, status: str = "") -> Table:
         """One more row, which sums the same positions in every column and names any left out."""
         figures = np.array([table.columns[name] for name in summed], float)
         counted = self.held & np.isfinite(figures).all(axis=0)
-        total: dict[str, Any] = {"id": "total", "status": ""}
+        total: dict[str, Any] = {"id": "total", "status": status}
         if counted.any() or not self.held.any():
             total |= dict(zip(summed, figures[:, counted].sum(axis=1), strict=True))
         if len(missing := table.columns["id"][self.held & ~counted]):

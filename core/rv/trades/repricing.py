@@ -9,7 +9,7 @@ from bondrv.core.bonds.flows import CashFlows, cash_flows
 from bondrv.core.bonds.terms import Bonds, CallStyle, Workout
 from bondrv.core.bonds.workouts import Priced, call_dates, priced_at_clean
 from bondrv.core.curves.curve import Curve
-from bondrv.core.curves.shift import shifted
+from bondrv.core.curves.shift import RISK_YEARS, shifted
 from bondrv.core.faults import Faults, Solved
 from bondrv.core.options.oas import needs_lattice
 from bondrv.core.rv.trades.carry import NO_DISCOUNT, held_to_workout, rolled_price
@@ -66,7 +66,10 @@ class AtSpread:
         """Per 100, from par yields `shift` each way: a row for the whole curve, then one a key."""
         slopes = []
         for shape, times in [(np.ones(1), None), *((shape, keys) for shape in np.eye(len(keys)))]:
-            down, up = (self.today(shifted(curve, move * shape, times)) for move in (-shift, shift))
+            down, up = (
+                self.today(shifted(curve, move * shape, times, RISK_YEARS))
+                for move in (-shift, shift)
+            )
             context = f"moved by shift {shift / BP:g} bp (a smaller one may do), "
             faults.merge(Faults({i: context + why for i, why in (down.faults | up.faults).items()}))
             slopes.append((down.value - up.value) / (2 * shift) * BP)
