@@ -8,16 +8,14 @@ from typing import ClassVar
 import numpy as np
 
 from bondrv.core.arrays import DateArray, FloatArray, IntArray
-from bondrv.core.bonds.dates import add_months, days_between
+from bondrv.core.bonds.dates import add_months
 from bondrv.core.bonds.daycount import DayCount, year_fraction
-from bondrv.core.curves.par import par_bonds
+from bondrv.core.curves.par import par_rates
 from bondrv.core.faults import Faults
 
 CONTINUOUS = 0
 
 _INSTANT = 1e-5  # years: the step over which an instantaneous rate is measured
-_PAR_BATCH = 1_000  # maturities at a time, which bounds the memory that their coupons take
-_MANY_MATURITIES = 400  # their coupons then outnumber the days, so each day is discounted once
 _NEARBY_DAYS = np.array([0, -1, 1, -2, 2, -3, 3], "m8[D]")
 _DAYS_A_YEAR = {DayCount.ACT_360: 360, DayCount.ACT_365: 365}
 
@@ -134,21 +132,13 @@ class Curve(ABC):
     def par_yield_to(self, maturity: DateArray, frequency: int | None = None) -> FloatArray:
         """The level coupon, rolled back from each date, that prices at a clean 100."""
         first_day = self.dates(np.array([1 / 360]))
-        distinct, place = np.unique(np.maximum(maturity, first_day), return_inverse=True)
-        yields, daily = np.empty(len(distinct)), None
-        if len(distinct) > _MANY_MATURITIES:
-            daily = self._start_discount(self.time(np.arange(self.settle, distinct[-1] + 1)))
-        for at in range(0, len(distinct), _PAR_BATCH):
-            batch = slice(at, at + _PAR_BATCH)
-            bonds = par_bonds(
-                self.settle, distinct[batch], frequency or self.par_frequency, self.day_count
-            )
-            yields[batch] = bonds.rates(
-                self._start_discount(self.time(bonds.dates))
-                if daily is None
-                else daily[days_between(self.settle, bonds.dates)]
-            )
-        return yields[place]
+        return par_rates(
+            self.settle,
+            np.maximum(maturity, first_day),
+            frequency or self.par_frequency,
+            self.day_count,
+            lambda dates: self.discount(self.time(dates)),
+        )
 
     def par_yield(self, t: FloatArray, frequency: int | None = None) -> FloatArray:
         """`par_yield_to` the day nearest to each time."""

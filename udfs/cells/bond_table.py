@@ -107,14 +107,14 @@ def read_bond_table(
 
 def _ids(sheet: HeadedTable, options: Options) -> tuple[TextArray, Faults]:
     ids, faults = np.full(len(sheet), "", object), Faults()
+    missing = np.ones(len(sheet), bool)
     for field in ("id", "name"):
-        missing = ids == ""
         if field in sheet and missing.any():
             column = sheet.read(field, read_texts, options)
             ids[missing] = column.values[missing]
             faults.update({row: fault for row, fault in column.faults.items() if missing[row]})
-    missing = (ids == "").nonzero()[0]
-    ids[missing] = list(map(str, (missing + 1).tolist()))
+            missing &= column.values == ""
+    ids[missing] = list(map(str, (missing.nonzero()[0] + 1).tolist()))
     return ids, faults
 
 

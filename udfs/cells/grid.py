@@ -39,6 +39,7 @@ _MISSING = {
     "null",
     "none",
 }
+_LONGEST_WORD_FOR_MISSING = max(map(len, _MISSING))
 FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~"))}  # East Asian keyboards
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
@@ -191,6 +192,8 @@ def all_plain_text(texts: Sequence[str]) -> bool:
         m in joined for m in ("#", '="', "Err:")
     ):
         return False
+    if " " not in joined and min(map(len, texts), default=0) > _LONGEST_WORD_FOR_MISSING:
+        return True
     lines = "\n".join(["", *texts, ""])
     return (
         " \n" not in lines

@@ -16,6 +16,7 @@ from bondrv.udfs.cells.grid import key_of, shown
 from bondrv.udfs.cells.options import ERRORS, Option, OptionError, Options, read_flag, read_names
 
 MAX_TEXT = 255  # longer text in an array is #VALUE! in Excel
+_ROWS_AT_A_TIME = 1_000  # few enough that their cells stay in the processor's cache
 
 COLUMNS: Option[list[str] | None] = Option(
     "columns",
@@ -108,10 +109,14 @@ def _table_cells(table: Table, options: Options) -> list[list[Any]]:
 def _rows_of(columns: Sequence[Any]) -> list[list[Any]]:
     if len(set(map(len, columns))) != 1:
         raise ValueError("a table's columns differ in length")
-    grid = np.empty((len(columns[0]), len(columns)), object)
-    for place, values in enumerate(columns):
-        _fill(grid[:, place], values)
-    return _as_lists(grid)
+    rows: list[list[Any]] = []
+    for start in range(0, len(columns[0]), _ROWS_AT_A_TIME):
+        parts = [values[start : start + _ROWS_AT_A_TIME] for values in columns]
+        grid = np.empty((len(parts[0]), len(parts)), object)
+        for place, values in enumerate(parts):
+            _fill(grid[:, place], values)
+        rows += _as_lists(grid)
+    return rows
 
 
 def _as_lists(grid: Any) -> list[list[Any]]:
