@@ -137,12 +137,13 @@ def test_credit_models_follow_their_inputs(calc, tmp_path):
 
 
 def test_history_follows_a_new_bond_and_a_shorter_history(calc, tmp_path):
-    bonds, prices = samples.plain_treasuries(), samples.price_history()
+    bonds, (ids, *dated) = samples.plain_treasuries(), samples.price_history()
     # A twin of the thirtieth bond, which falls a point on the last of the 40 dates kept.
-    twin = [["TWIN"], *([row[30]] for row in prices[1:40]), [prices[40][30] - 1]]
+    twin = ["TWIN", *(row[30] for row in dated[:39]), dated[39][30] - 1]
+    spare = [None] * (80 - len(ids))
+    prices = [[*row, *spare, cell] for row, cell in zip([ids, *dated[:40]], twin, strict=True)]
     with calc.open(example_file("history", tmp_path)) as book:
-        book.write("Prices!A42", [[None] * len(prices[0])] * 90)
-        book.write("Prices!CC1", twin)
+        book.write("Prices!A1", prices + [[None] * 81] * 220)  # at once: each write refits
         book.write("Bonds!A81", [["TWIN", *bonds[30][1:3]]])
         book.write("Chosen", "TWIN")
         top = records(book.read("Signals!D5:J6"))[0]

@@ -9,6 +9,7 @@ from bondrv.core.curves.fits.settings import Model
 from bondrv.workbooks.kit import Area, Book, Line, Sheet
 
 _DATES, _BONDS, _LISTED, _MAPPED_DATES = 260, 80, 12, 30
+_SAMPLE_DATES = 60  # few, since each of five formulas refits every date
 _SHORT_LIST = ("id", "cheap_bp", "mean_bp", "stdev_bp", "z_score", "half_life", "signal")
 _FORMATS = {"mean_bp": look.SIGNED_BP, "half_life": look.BP}
 _SUMMARY = {
@@ -45,13 +46,13 @@ def build() -> Book:
     backtest = book.sheet("Back-test", "Back-test by date", note)
     terms = [row[:3] for row in samples.plain_treasuries()]
     bonds = parts.quote_sheet(book.sheet("Bonds"), terms, _BONDS + 1)
-    prices = parts.quote_sheet(
-        book.sheet("Prices"), samples.price_history(), _DATES + 1, _BONDS + 1
-    )
+    ids, *dated = samples.price_history()
+    recent = [ids, *dated[-_SAMPLE_DATES:]]
+    prices = parts.quote_sheet(book.sheet("Prices"), recent, _DATES + 1, _BONDS + 1)
 
     front.section("Inputs")
     front.input(front.panel(), "entry z-score", 2.0, "Entry")
-    settings = {"market": "US_TREASURY", "model": Model.NS.value, "window": 60.0}
+    settings = {"market": "US_TREASURY", "model": Model.NS.value, "window": 40.0}
     trading = {"exit": 0.5, "lag": 1.0, "cost": 0.25}
     choices = {"model": [model.value for model in Model]}
     front.settings(front.panel(8), settings | trading, choices=choices)
