@@ -7,6 +7,7 @@ from typing import Any
 
 import bondrv.workbooks.samples as samples
 from bondrv.core.faults import InputError
+from bondrv.udfs import FIT_CURVE
 from bondrv.udfs.cells.grid import as_cells
 from bondrv.udfs.cells.headings import find_bond_columns
 from bondrv.udfs.cells.options import parse_options
@@ -36,13 +37,20 @@ class Basket:
         accepted = DECLARATIONS[function].options
         return replace(self, settings={n: v for n, v in self.settings.items() if n in accepted})
 
-    def write(self, sheet: Sheet, name: str, header_row: int | None) -> Area:
-        """The rows as a yellow table that fills the sheet, with room to grow."""
+    def fitted_curve(self) -> list[list[Any]]:
+        """As in the workbook: from a range of settings, so those of the screen are passed over."""
+        return succeeded(FIT_CURVE(self.settle, self.rows, *self._as_range()))
+
+    def check_fits_a_workbook(self) -> None:
         if len(self.rows) > MAX_WORKBOOK_ROWS:
             raise InputError(
                 f"{self.source} has {len(self.rows):,} rows, and a workbook takes at most "
                 f"{MAX_WORKBOOK_ROWS:,}: write a .csv instead"
             )
+
+    def write(self, sheet: Sheet, name: str, header_row: int | None) -> Area:
+        """The rows as a yellow table that fills the sheet, with room to grow."""
+        self.check_fits_a_workbook()
         height = max(_LEAST_ROWS, (len(self.rows) * 5 // 400 + 1) * 100)
         width = max(_LEAST_COLUMNS, len(self.rows[0]) + 4)
         sheet.frozen_rows = 1 if header_row == 0 else 0

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from posixpath import normpath
 from typing import Any
@@ -20,6 +21,7 @@ from bondrv.udfs.cells.options import Options
 EXCEL_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MAX_UNPACKED_BYTES = 500_000_000
 
+_RESULT_SHEETS = ("Screen", "List")  # of a workbook from bondrv, whose quotes are on Bonds
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(
     rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)(?<!/)>.*?<(?:\w+:)?v>([^<]*)<', re.DOTALL
@@ -50,9 +52,12 @@ def read_excel_rows(content: bytes, sheet: str | None) -> list[list[Any]]:
         raise InputError(f"it is damaged, has a password, or is no workbook ({error})") from None
     filled = [name for name, rows in sheets.items() if rows]
     with_bonds = [name for name in filled if _holds_bonds(sheets[name])]
+    if "Bonds" in with_bonds and _is_from_bondrv(content):
+        with_bonds = [name for name in with_bonds if name not in _RESULT_SHEETS]
     if len(with_bonds) > 1:
         raise InputError(
-            f"the sheets {', '.join(with_bonds)} all hold bonds: choose one with --sheet"
+            f"the sheets {', '.join(with_bonds)} all hold bonds: save one as a file of its own, "
+            "or for the quotes of bondrv screen choose it with --sheet"
         )
     return sheets[(with_bonds or filled or names)[0]]
 
@@ -84,6 +89,12 @@ def _holds_bonds(rows: list[list[Any]]) -> bool:
     except InputError:
         return False
     return True
+
+
+def _is_from_bondrv(content: bytes) -> bool:
+    with suppress(*_DAMAGE), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return b">bondrv</dc:creator>" in archive.read("docProps/core.xml")
+    return False
 
 
 def _inspect_archive(content: bytes) -> dict[str, ErrorCells]:

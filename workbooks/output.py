@@ -26,6 +26,11 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
         with suppress(OSError):
             if path.samefile(source):
                 raise InputError(f"{path} is an input file: choose another name for the output")
+    # Replacing a file asks only for leave to write in its folder, so its own mode is looked at.
+    target = Path(os.path.realpath(path))
+    for place in (target.parent, target):
+        if os.path.exists(place) and not os.access(place, os.W_OK):
+            raise InputError(f"cannot write {path}: {place} is read-only")
 
 
 @contextmanager

@@ -73,13 +73,15 @@ def screen(
 
     sample = sample_credit().bonds if is_credit else sample_treasuries()
     basket = _basket(quotes, sheet, settle, settings, sample)
+    if not as_csv:
+        basket.check_fits_a_workbook()
     credit = _credit(basket, quotes, benchmark, shapes) if is_credit else None
     table = _screened(basket, credit, shape)
     if out == _STANDARD_OUTPUT:
         sys.stdout.buffer.write(csv_text(table).encode(errors="replace"))
         return
 
-    curve = credit.curve if credit else basket.narrowed_to("FIT_CURVE").call(udfs.FIT_CURVE)
+    curve = credit.curve if credit else basket.fitted_curve()
     if as_csv:
         text = csv_text(table)
         # Excel reads a CSV file as UTF-8 only if it starts with the mark.

@@ -178,6 +178,24 @@ def test_a_failed_write_leaves_the_old_file(monkeypatch, capsys):
     assert len(list(Path().iterdir())) == 3
 
 
+@pytest.mark.parametrize("locked", [".", "o.csv"])
+def test_a_read_only_folder_or_file_is_refused(locked, monkeypatch, capsys):
+    Path("o.csv").write_text("old")
+    # Modes do not stop root, who may be running the tests.
+    monkeypatch.setattr("os.access", lambda path, _: not Path(path).samefile(locked))
+    assert main(["screen", "--out", "o.csv"]) == 2
+    assert "is read-only" in capsys.readouterr().err
+    assert Path("o.csv").read_text() == "old"
+
+
+def test_a_screen_by_oas_is_written_and_its_workbook_can_be_screened_again(capsys):
+    by_oas = [*TREASURY, "--set", "measure=oas; vol=20%; call_style=coupons"]
+    assert main(["screen", "quotes.csv", *by_oas, "--out", "o.xlsx"]) == 0
+    assert "Cheapest" in capsys.readouterr().out
+    first, again = (screened(capsys, name, *by_oas) for name in ("quotes.csv", "o.xlsx"))
+    assert again == first
+
+
 def test_too_many_rows_for_a_workbook_are_refused_with_the_cure(monkeypatch, capsys):
     monkeypatch.setattr("bondrv.workbooks.baskets.MAX_WORKBOOK_ROWS", 50)
     assert main(["screen", "quotes.csv", *TREASURY]) == 2
