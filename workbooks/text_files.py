@@ -14,6 +14,8 @@ from charset_normalizer import from_bytes
 
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.grid import MAX_CELLS, MAX_ROWS, tidy
+from bondrv.udfs.cells.headings import SPELLINGS
+from bondrv.udfs.cells.table import TITLE_ROWS, heading_key
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,6 +26,7 @@ _MARKS = (
 )
 _SEPARATORS = "\t;|,"  # the comma last, since it may be a decimal mark
 _MAX_LINES = MAX_ROWS + 100  # with room for titles and footers
+_NAME_HEADINGS = {word for field in ("id", "name", "issuer") for word in (field, *SPELLINGS[field])}
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,11})(\.\d+)?|-?\d\.\d+[eE]-\d\d?", re.ASCII)
 _ISO_DATE = re.compile(r"(19|2[0-3])\d\d-\d\d-\d\d", re.ASCII)
 
@@ -147,6 +150,8 @@ def _check_widths(rows: list[list[str]]) -> None:
 
 def _typed_column(texts: tuple[str, ...]) -> list[Any]:
     cells: dict[str, Any] = {text: tidy(text) or None for text in set(texts)}
+    if any(heading_key(text) in _NAME_HEADINGS for text in texts[:TITLE_ROWS]):
+        return [cells[text] for text in texts]  # the id 1.10 is not the id 1.1
     with_digits = [text for text in texts if any(map(str.isdigit, text[:20]))]
     numbers = {text for text in cells if _NUMBER.fullmatch(text.strip())}
     numeric = sum(text in numbers for text in with_digits) >= 0.8 * len(with_digits)

@@ -86,6 +86,12 @@ def test_every_form_gives_the_same_bonds(tmp_path, content):
     assert [day.month for day in found["workout"]] == [6, 12, 2]
 
 
+def test_ids_that_look_like_numbers_or_dates_stay_text(tmp_path):
+    rows = read(tmp_path, "CUSIP,price\n1.10,99.50\n1.1,99\n2,98\n3,97\n2030-01-15,96\n")
+    assert [row[0] for row in rows[1:]] == ["1.10", "1.1", "2", "3", "2030-01-15"]
+    assert rows[1][1] == 99.5
+
+
 def test_names_survive_a_legacy_encoding(tmp_path):
     assert read(tmp_path, CSV.encode("cp1252"))[1][1] == "Société Générale"
 

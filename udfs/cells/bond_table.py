@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import DateArray, FloatArray, IntArray, TextArray, offsets_from_counts
+from bondrv.core.arrays import (
+    NO_DATE,
+    DateArray,
+    FloatArray,
+    IntArray,
+    TextArray,
+    offsets_from_counts,
+)
 from bondrv.core.bonds.checks import kind_faults, term_faults
 from bondrv.core.bonds.schedules import Schedule
 from bondrv.core.bonds.terms import PERPETUAL_DATE, Bonds, Kind
@@ -101,7 +108,7 @@ def read_bond_table(
         [settles, maturity, coupon], list(terms.values())
     )
     bonds = bonds_from_terms(settled, matures, pays, dict(zip(terms, aligned, strict=True)))
-    dated = np.where(maturity.values == PERPETUAL_DATE, np.datetime64("NaT"), maturity.values)
+    dated = np.where(maturity.values == PERPETUAL_DATE, NO_DATE, maturity.values)
     return BondTable(sheet, rows, bonds, ids, dated, coupon.values).without(term_faults(bonds))[0]
 
 

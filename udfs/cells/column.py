@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, IntArray
+from bondrv.core.arrays import NO_DATE, BoolArray, IntArray
 from bondrv.core.bonds.schedules import Schedule
 from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.grid import Cells, error_in, is_missing, shown
 
-EMPTY: dict[str, Any] = {"f": np.nan, "M": np.datetime64("NaT"), "i": -1, "b": False, "O": ""}
+EMPTY: dict[str, Any] = {"f": np.nan, "M": NO_DATE, "i": -1, "b": False, "O": ""}
 
 
 class UnreadableError(Exception):

@@ -127,7 +127,7 @@ def as_cells(name: str, value: Any) -> Cells:
     height = len(value)
     rows = value[: _filled_height(value)]
     if len(rows) > MAX_ROWS + 1:  # a table's header is not counted
-        raise InputError(f"{name} has {len(rows):,} rows; the limit is {MAX_ROWS:,}")
+        raise InputError(f"{name} has too many rows; the limit is {MAX_ROWS:,}")
     if not set(map(type, rows)) <= {list, tuple}:
         rows = [list(row) if isinstance(row, list | tuple | np.ndarray) else [row] for row in rows]
     widths = set(map(len, rows))

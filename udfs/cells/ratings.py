@@ -1,6 +1,7 @@
 """Ratings as the agencies spell them, alone and in groups."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -72,5 +73,4 @@ def read_groups(name: str, cells: Cells, _: object = None) -> Column:
         return np.isin(np.arange(len(SCALE)), parse_group(cell))
 
     column = parsed_column(name, cells, parse, np.zeros(len(SCALE), bool), bool)
-    column.values.shape = (len(column), len(SCALE))
-    return column
+    return replace(column, values=column.values.reshape(len(column), len(SCALE)))
