@@ -29,6 +29,8 @@ def solve(
     A row with no root in the bracket is NaN, with `failure` as its fault.
     """
     x = np.minimum(np.maximum(guess, low), high)
+    if not len(x):
+        return Solved(x)
     lowest, highest = low, high
     converged = np.zeros(len(x), dtype=bool)
     active = ~converged
@@ -37,16 +39,18 @@ def solve(
             value, slope = residual(x)
             step = value / slope
             trial = x - step
-            arrived = active & (np.abs(step) <= tolerance) & np.isfinite(slope)
-            if every(arrived):
-                return Solved(trial)
+            arrived = np.abs(step) <= tolerance
+            if some_arrived := some(arrived):
+                arrived &= active & np.isfinite(slope)
+                if every(arrived):
+                    return Solved(trial)
             above = value < 0 if rising else value > 0
             low, high = np.where(above, x, low), np.where(above, high, x)
             inside = (trial > low) & (trial < high)
             # Newton can crawl where the slope is poor; halving now and then bounds the work.
             if iteration >= 12 and iteration % 2:
                 inside[:] = False
-            elif every(inside & active & ~arrived):
+            elif not some_arrived and every(inside) and every(active):
                 x = trial
                 continue
             exact = active & (value == 0)

@@ -1,6 +1,7 @@
 """Price, yield and risk of bonds."""
 
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from bondrv.core.bonds.terms import Workout
 from bondrv.core.bonds.workouts import open_workouts, priced_at_yield
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.arguments import Coupons, Dates, Maturities, Prices, Rates, Settle
-from bondrv.udfs.cells.batch import read_bonds
+from bondrv.udfs.cells.batch import figures_at_price, read_bonds
 from bondrv.udfs.cells.grid import MAX_ROWS
 from bondrv.udfs.cells.options import Option, Options, one_of
 from bondrv.udfs.cells.prices import PRICE_UNIT
@@ -51,9 +52,7 @@ def BOND_YIELD(
     settle: Settle, maturity: Maturities, coupon: Coupons, price: Prices, options: Options
 ) -> Figures:
     """Street yield at a clean price. For a callable bond, the yield to worst."""
-    batch = read_bonds(settle, maturity, coupon, options, price=price)
-    priced = batch.priced()
-    return batch.rows.figures(priced.yld, priced.faults)
+    return figures_at_price(settle, maturity, coupon, price, options, lambda p: p.yld)
 
 
 @worksheet_function(
@@ -65,9 +64,7 @@ def BOND_WORKOUT(
     settle: Settle, maturity: Maturities, coupon: Coupons, price: Prices, options: Options
 ) -> Figures:
     """The date to which the yield is worked out: a call, a put or maturity."""
-    batch = read_bonds(settle, maturity, coupon, options, price=price)
-    priced = batch.priced()
-    return batch.rows.figures(priced.flows.end, priced.faults)
+    return figures_at_price(settle, maturity, coupon, price, options, lambda p: p.flows.end)
 
 
 @worksheet_function(
@@ -93,10 +90,8 @@ def BOND_DURATION(
 
     A floater's coupons are held fixed, so its figure is a spread duration.
     """
-    batch = read_bonds(settle, maturity, coupon, options, price=price)
-    priced = batch.priced()
-    years = priced.risk.macaulay if options[KIND] == "macaulay" else priced.risk.duration
-    return batch.rows.figures(years, priced.faults)
+    years = attrgetter("risk.macaulay" if options[KIND] == "macaulay" else "risk.duration")
+    return figures_at_price(settle, maturity, coupon, price, options, years)
 
 
 @worksheet_function(
@@ -106,9 +101,7 @@ def BOND_CONVEXITY(
     settle: Settle, maturity: Maturities, coupon: Coupons, price: Prices, options: Options
 ) -> Figures:
     """Convexity to the workout date, in years squared. Some terminals show a hundredth of it."""
-    batch = read_bonds(settle, maturity, coupon, options, price=price)
-    priced = batch.priced()
-    return batch.rows.figures(priced.risk.convexity, priced.faults)
+    return figures_at_price(settle, maturity, coupon, price, options, lambda p: p.risk.convexity)
 
 
 @worksheet_function(
@@ -118,9 +111,7 @@ def BOND_DV01(
     settle: Settle, maturity: Maturities, coupon: Coupons, price: Prices, options: Options
 ) -> Figures:
     """The gain in price, per 100, if the yield falls one basis point."""
-    batch = read_bonds(settle, maturity, coupon, options, price=price)
-    priced = batch.priced()
-    return batch.rows.figures(priced.risk.dv01, priced.faults)
+    return figures_at_price(settle, maturity, coupon, price, options, lambda p: p.risk.dv01)
 
 
 @worksheet_function(

@@ -34,16 +34,12 @@ def term_faults(bonds: Bonds) -> Faults:
             maturity - settle > _LONGEST,
             lambda i: f"maturity {maturity[i]} is over the limit of {MAX_YEARS} years",
         )
-    faults.add(
-        (bonds.coupon < 0) & np.isnan(bonds.margin),
-        lambda i: f"coupon {bonds.coupon[i]:g} is negative; only a floater's can be",
-    )
-    faults.add(
-        ~(bonds.redemption > 0), lambda i: f"redemption {bonds.redemption[i]:g} must be above 0"
-    )
-    faults.add(
-        bonds.floor > bonds.cap, lambda i: f"floor {bonds.floor[i]:g} is above cap {bonds.cap[i]:g}"
-    )
+    if (
+        some(bonds.coupon < 0.0)
+        or not every(bonds.redemption > 0.0)
+        or some(bonds.floor > bonds.cap)
+    ):
+        _check_amounts(bonds, faults)
     if some(bonds.workout):
         _check_workouts(bonds, faults)
     if not every(
@@ -54,6 +50,19 @@ def term_faults(bonds: Bonds) -> Faults:
         if (schedule := getattr(bonds, name)) is not None:
             _check_schedule(name, schedule, bonds, faults)
     return faults
+
+
+def _check_amounts(bonds: Bonds, faults: Faults) -> None:
+    faults.add(
+        (bonds.coupon < 0) & np.isnan(bonds.margin),
+        lambda i: f"coupon {bonds.coupon[i]:g} is negative; only a floater's can be",
+    )
+    faults.add(
+        ~(bonds.redemption > 0), lambda i: f"redemption {bonds.redemption[i]:g} must be above 0"
+    )
+    faults.add(
+        bonds.floor > bonds.cap, lambda i: f"floor {bonds.floor[i]:g} is above cap {bonds.cap[i]:g}"
+    )
 
 
 def kind_faults(kind: IntArray) -> Faults:

@@ -15,7 +15,9 @@ _FEW_FLOWS = 4000  # below this, summing flow by flow takes fewer steps than the
 
 def moments_of(flows: CashFlows) -> Moments:
     """A function of (log growth, how many moments)."""
-    if flows.offsets[-1] > _FEW_FLOWS and flows.has_level_coupons:
+    if flows.has_level_coupons and len(flows) == 1:
+        return _of_one_bond(flows)
+    if flows.has_level_coupons and flows.offsets[-1] > _FEW_FLOWS:
         return _by_annuity(flows)
     counts, first, periods, amount = flows.counts, flows.first, flows.periods, flows.amount
 
@@ -28,6 +30,22 @@ def moments_of(flows: CashFlows) -> Moments:
             values *= periods
             sums.append(np.add.reduceat(values, first))
         return sums
+
+    return moments
+
+
+def _of_one_bond(flows: CashFlows) -> Moments:
+    """A formula filled down a sheet need not pay for the offsets that a batch needs."""
+    first, level, last = flows.level_amounts
+    periods = np.arange(flows.counts[0]) + flows.first_periods
+    amount = level.repeat(len(periods))
+    amount[0], amount[-1], periods[-1] = first[0], last[0], flows.last_periods[0]
+    timed = amount * periods
+    weights = np.array([amount, timed, timed * periods])
+
+    def moments(growth: FloatArray, count: int) -> list[FloatArray]:
+        sums = weights.dot(np.exp(-growth * periods))
+        return [sums[0:1], sums[1:2], sums[2:3]][:count]
 
     return moments
 

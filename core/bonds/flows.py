@@ -109,7 +109,7 @@ class CashFlows:
         years = self._years(schedule.elapsed, bonds.settle)
         if some(bonds.day_count >= int(DayCount.ACT_365_CANADA)):
             years = self._level_coupon_years(years)
-        return 100 * self.current_rate * years - self._seller_coupon
+        return 100.0 * self.current_rate * years - self._seller_coupon
 
     @lazy
     def yield_accrued(self) -> FloatArray:
@@ -302,7 +302,7 @@ class CashFlows:
 
     @lazy
     def _seller_coupon(self) -> FloatArray | float:
-        if not some(self.ex_dividend):
+        if not some(self.bonds.ex_dividend_days):
             return 0.0
         years = self._years(self.schedule.next_length, self.schedule.next_coupon)
         return self.current_rate * years * 100 * self.ex_dividend

@@ -92,8 +92,8 @@ class Periods:
 
 def remaining_periods(bonds: Bonds, end: DateArray) -> Periods:
     """The periods from each bond's settlement to `end`, its maturity or a workout date."""
-    odd = ~np.isnat(bonds.last_coupon) | ~np.isnat(bonds.first_coupon) | (end != bonds.maturity)
-    if not some(odd):
+    to_maturity = end is bonds.maturity or every(end == bonds.maturity)
+    if to_maturity and every(np.isnat(bonds.last_coupon)) and every(np.isnat(bonds.first_coupon)):
         grid = CouponGrid.through(bonds.maturity, bonds)
         now = grid.locate(bonds.settle)
         if not some(bonds.issue_date > now.before):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -87,3 +88,10 @@ class Schedule:
         date, value = np.full(len(entry), "NaT", "M8[D]"), np.full(len(entry), np.nan)
         date[found], value[found] = self.date[entry[found]], self.value[entry[found]]
         return date, value
+
+
+def repeated(column: Any, size: int) -> Any:
+    """A column of one entry, an array or a `Schedule`, as a column of `size`."""
+    if isinstance(column, Schedule):
+        return column.take(np.zeros(size, np.int64))
+    return np.full(size, column[0], column.dtype)

@@ -9,7 +9,7 @@ import numpy as np
 from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray, every, some
 from bondrv.core.bonds.dates import LATEST, add_months
 from bondrv.core.bonds.markets import MARKET_NAMES, PRESETS, YieldRule
-from bondrv.core.bonds.schedules import Schedule
+from bondrv.core.bonds.schedules import Schedule, repeated
 from bondrv.core.faults import InputError
 
 UNSTATED = -1  # in a column of integers or codes; floats use NaN and dates NaT
@@ -200,9 +200,9 @@ def _broadcast(columns: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"the columns of terms differ in length: {sorted(sizes)}")
     if not sizes:
         return columns
-    first = np.zeros(sizes.pop(), dtype=np.int64)
+    size = sizes.pop()
     return {
-        name: column.take(first) if column is not None and len(column) == 1 else column
+        name: repeated(column, size) if column is not None and len(column) == 1 else column
         for name, column in columns.items()
     }
 

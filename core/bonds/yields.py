@@ -159,6 +159,8 @@ def _compound_yield(flows: CashFlows, clean: FloatArray, skip: BoolArray | None)
     growth = solve(
         residual, guess, _LOWEST, _HIGHEST, failure="", rising=True, tolerance=1e-8
     ).value
+    if not some(bonds.yield_rule):
+        return np.expm1(growth) * bonds.frequency
     compounding = compounding_frequency(bonds)
     return compounding * np.expm1(growth * (bonds.frequency / compounding))
 

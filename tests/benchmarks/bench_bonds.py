@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import QuantLib as ql
-from harness import Comparison, best_time
+from harness import Comparison, best_time, best_times_in_turn
 
 from bondrv.udfs import BOND_CONVEXITY, BOND_DURATION, BOND_YIELD
 from support.quantlib import DAY_COUNTS, clean_price, ql_date, ql_schedule
@@ -57,18 +57,21 @@ def run():
     name = "Yield, duration and convexity of 10,000 bonds, as three formulas"
     yield Comparison(name, ours, peer, at_least_faster=40, note=f"Largest relative gap {gap:.0e}.")
 
-    some = rows[:1000]
-    one, _ = best_time(
-        lambda: [BOND_YIELD([[SETTLE]], [[m]], [[c]], [[p]], [["US_TREASURY"]]) for m, c, p in some]
+    some = rows[:500]
+    one, peer = best_times_in_turn(
+        lambda: [
+            BOND_YIELD([[SETTLE]], [[m]], [[c]], [[p]], [["US_TREASURY"]]) for m, c, p in some
+        ],
+        lambda: [quantlib_yield(quantlib_bond(m, c), p) for m, c, p in some],
+        20,
     )
-    peer, _ = best_time(lambda: [quantlib_yield(quantlib_bond(m, c), p) for m, c, p in some])
-    yield Comparison("One BOND_YIELD cell", one / 1000, peer / 1000, at_most_slower=3)
+    yield Comparison("One BOND_YIELD cell", one / len(some), peer / len(some), at_most_slower=3)
 
     many = random_bonds(100_000)
-    large, _ = best_time(lambda: measures(many), 3)
+    large, small = best_times_in_turn(lambda: measures(many), lambda: measures(bonds), 8)
     tracemalloc.start()
     measures(many)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     note = f"Peak allocation {peak / 1e6:.0f} MB."
-    yield Comparison("100,000 bonds against 10,000", large, ours, at_most_slower=12, note=note)
+    yield Comparison("100,000 bonds against 10,000", large, small, at_most_slower=12, note=note)

@@ -44,3 +44,9 @@ def best_time(work, repeats=5):
         result = work()
         best = min(best, time.process_time() - start)
     return best, result
+
+
+def best_times_in_turn(first, second, rounds):
+    """`best_time` of two jobs, run in turn so that a change in the machine's pace hits both."""
+    times = [(best_time(first, 1)[0], best_time(second, 1)[0]) for _ in range(rounds)]
+    return tuple(map(min, zip(*times, strict=True)))

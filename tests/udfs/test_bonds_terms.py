@@ -230,5 +230,18 @@ def test_month_end_rule(terms, day):
     ],
 )
 def test_more_flows_than_memory_holds_are_refused(terms, what):
-    result = BOND_YIELD("2026-06-15", "2226-06-15", 0.05, [100.5] * 100_000, "frequency=12", terms)
+    result = BOND_PRICE("2026-06-15", "2226-06-15", 0.05, [0.05] * 100_000, "frequency=12", terms)
     assert f"{what} are over the limit" in result
+
+
+def test_a_column_of_several_blocks_keeps_each_row_in_its_place():
+    count = 25_000
+    yields = np.linspace(0.01, 0.05, count)
+    prices, calls = list(price(10, yields)), [None] * count
+    prices[3], calls[12_345], calls[24_000] = "x", "2040-01-01@100", "2028-06-15@102"
+    prices[24_000] = price(2, yields[24_000], 102)
+    found = flat(BOND_YIELD(*BOND, prices, calls=calls))
+    assert [row for row, cell in enumerate(found) if isinstance(cell, str)] == [3, 12_345]
+    assert np.delete(np.array(found, object), [3, 12_345]).astype(float) == approx(
+        np.delete(yields, [3, 12_345]), abs=1e-12
+    )

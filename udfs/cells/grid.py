@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import chain
@@ -10,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from bondrv.core.caches import lazy
 from bondrv.core.faults import InputError
 
 MAX_ROWS = 200_000
@@ -56,7 +58,7 @@ class Cells:
     @classmethod
     def of_column(cls, values: Sequence[Any]) -> "Cells":
         """An untrimmed column."""
-        return _Column(values)
+        return _Column(values, len(values))
 
     @property
     def is_single(self) -> bool:
@@ -83,20 +85,20 @@ class Cells:
 
 
 class _Column(Cells):
-    """Keeps a table's column flat, since its readers never ask for rows."""
+    """Keeps a single column flat, since its readers seldom ask for rows."""
 
     _values: Sequence[Any]
 
-    def __init__(self, values: Sequence[Any]) -> None:
-        vars(self).update(_values=values, height=len(values), width=1)
+    def __init__(self, values: Sequence[Any], height: int) -> None:
+        vars(self).update(_values=values, height=height, width=1)
 
-    @property
+    @lazy
     def rows(self) -> Sequence[Sequence[Any]]:
         return [[value] for value in self._values]
 
     @property
     def shape(self) -> tuple[int, int]:
-        return self.height, 1
+        return len(self._values), 1
 
     @property
     def flat(self) -> Sequence[Any]:
@@ -125,9 +127,13 @@ def as_cells(name: str, value: Any) -> Cells:
         value = [value]
 
     height = len(value)
-    rows = value[: _filled_height(value)]
+    filled = _filled_height(value)
+    rows = value if filled == height else value[:filled]
     if len(rows) > MAX_ROWS + 1:  # a table's header is not counted
         raise InputError(f"{name} has too many rows; the limit is {MAX_ROWS:,}")
+    if header is None and rows and type(rows[0]) is list and len(rows[0]) == 1:
+        with suppress(TypeError, ValueError):  # a later row is not one cell after all
+            return _Column([cell for (cell,) in rows], height)
     if not set(map(type, rows)) <= {list, tuple}:
         rows = [list(row) if isinstance(row, list | tuple | np.ndarray) else [row] for row in rows]
     widths = set(map(len, rows))
@@ -226,4 +232,6 @@ def shown(cell: Any) -> str:
 
 def key_of(cell: Any) -> str:
     """A name as it is compared: case is ignored, and spaces equal underscores."""
+    if type(cell) is str and cell.isascii() and cell.isidentifier() and "__" not in cell:
+        return cell.lower().strip("_")
     return "_".join(text_of(cell).lower().replace("_", " ").split())

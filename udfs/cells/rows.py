@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, IntArray, some
+from bondrv.core.bonds.schedules import repeated
 from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.column import EMPTY, Column
 from bondrv.udfs.cells.grid import MAX_ROWS
@@ -77,8 +78,9 @@ def align(required: Sequence[Column], optional: Sequence[Column] = ()) -> tuple[
     columns = [*required, *optional]
     height, width = _common_shape(columns)
     size, faults = height * width, Faults()
-    if all(len(c) == size and not c.faults and not some(c.blank) for c in columns):
-        return Rows(size, np.arange(size), faults, width), [column.values for column in columns]
+    if all(_is_complete(column, size) for column in columns):
+        values = [c.values if len(c.blank) == size else repeated(c.values, size) for c in columns]
+        return Rows(size, np.arange(size), faults, width), values
 
     placed, ranges_blank = [], []
     for number, column in enumerate(columns):
@@ -92,6 +94,13 @@ def align(required: Sequence[Column], optional: Sequence[Column] = ()) -> tuple[
     no_input = np.logical_and.reduce(ranges_blank) if ranges_blank and size > 1 else None
     rows = Rows.of(size, faults, width, no_input)
     return rows, [values.take(rows.kept) for values in placed]
+
+
+def _is_complete(column: Column, size: int) -> bool:
+    """Whether it has a good value for every cell of the result, or is one good value."""
+    count = len(column.blank)
+    fits = count == size or (count == 1 and column.height == 1)
+    return fits and not column.faults and not some(column.blank)
 
 
 def _common_shape(columns: Sequence[Column]) -> tuple[int, int]:

@@ -11,7 +11,7 @@ from bondrv.core.bonds.daycount import DayCount
 from bondrv.core.bonds.markets import MARKET_NAMES
 from bondrv.core.bonds.terms import UNSTATED, Bonds, CallStyle, Kind, Workout, make_bonds
 from bondrv.udfs.cells.choices import parse_choice, read_flags
-from bondrv.udfs.cells.column import Column, UnreadableError, parsed_column
+from bondrv.udfs.cells.column import Column, UnreadableError, complete_column, parsed_column
 from bondrv.udfs.cells.dates import read_dates, read_future_dates
 from bondrv.udfs.cells.grid import Cells, key_of, text_of, tidy
 from bondrv.udfs.cells.numbers import (
@@ -95,6 +95,13 @@ def _words(choices: dict[str, int]) -> Reader[Column]:
     return _codes(lambda cell: parse_choice(cell, choices))
 
 
+def _read_markets(name: str, cells: Cells, options: Options) -> Column:
+    # Nearly every formula names one market, so that case skips the general reader.
+    if cells.is_single and (code := _MARKET_CODES.get(key_of(cells.single(name)))) is not None:
+        return complete_column(name, cells, np.array([code]))
+    return _words(_MARKET_CODES)(name, cells, options)
+
+
 def read_strikes(name: str, cells: Cells, options: Options) -> Column:
     """Contract amounts per 100, which a prospectus writes as 102%. `price_unit` does not apply."""
 
@@ -133,7 +140,7 @@ def _term(name: str, read: Reader[Any], description: str) -> Option[Any]:
 
 TERM_READERS: dict[str, Reader[Any]] = {}
 
-MARKET = _term("market", _words(_MARKET_CODES), f"A preset: {', '.join(MARKET_NAMES)}.")
+MARKET = _term("market", _read_markets, f"A preset: {', '.join(MARKET_NAMES)}.")
 FREQUENCY = _term("frequency", _codes(parse_frequency), "Coupons a year: 1, 2, 4 or 12.")
 DAY_COUNT = _term(
     "day_count", _codes(_parse_day_count_term), "30/360, 30E/360, ACT/ACT, ACT/360 or ACT/365."
