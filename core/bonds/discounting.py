@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray
+from bondrv.core.arrays import FloatArray, IntArray
 from bondrv.core.bonds.flows import CashFlows
 
 # From a log growth per coupon period: sum PV, sum PV*periods and, if asked, sum PV*periods^2.
@@ -15,11 +15,13 @@ _FEW_FLOWS = 4000  # below this, summing flow by flow takes fewer steps than the
 
 def moments_of(flows: CashFlows) -> Moments:
     """A function of (log growth, how many moments)."""
+    counts = flows.counts
     if flows.has_level_coupons and len(flows) == 1:
-        return _of_one_bond(flows)
-    if flows.has_level_coupons and flows.offsets[-1] > _FEW_FLOWS:
+        first, periods, amount = _flows_of_one_bond(flows)
+    elif flows.has_level_coupons and flows.offsets[-1] > _FEW_FLOWS:
         return _by_annuity(flows)
-    counts, first, periods, amount = flows.counts, flows.first, flows.periods, flows.amount
+    else:
+        first, periods, amount = flows.first, flows.periods, flows.amount
 
     def moments(growth: FloatArray, count: int) -> list[FloatArray]:
         values = growth.repeat(counts)
@@ -34,20 +36,13 @@ def moments_of(flows: CashFlows) -> Moments:
     return moments
 
 
-def _of_one_bond(flows: CashFlows) -> Moments:
-    """A formula filled down a sheet need not pay for the offsets that a batch needs."""
+def _flows_of_one_bond(flows: CashFlows) -> tuple[IntArray, FloatArray, FloatArray]:
+    """`first`, `periods` and `amount` without the offsets that a batch needs to build them."""
     first, level, last = flows.level_amounts
     periods = np.arange(flows.counts[0]) + flows.first_periods
     amount = level.repeat(len(periods))
     amount[0], amount[-1], periods[-1] = first[0], last[0], flows.last_periods[0]
-    timed = amount * periods
-    weights = np.array([amount, timed, timed * periods])
-
-    def moments(growth: FloatArray, count: int) -> list[FloatArray]:
-        sums = weights.dot(np.exp(-growth * periods))
-        return [sums[0:1], sums[1:2], sums[2:3]][:count]
-
-    return moments
+    return np.zeros(1, np.int64), periods, amount
 
 
 def _by_annuity(flows: CashFlows) -> Moments:

@@ -1,10 +1,13 @@
 """The credit screen beside the yields that it starts from, from cell values to cell values."""
 
+from functools import partial
+
 import numpy as np
 from bench_bonds import SETTLE, random_bonds
-from harness import Comparison, best_time
+from harness import Comparison, best_times_in_turn
 
 from bondrv.udfs import BOND_MEASURES, BOND_YIELD, CURVE_BUILD, FIT_NS, RICH_CHEAP_CREDIT
+from support.sheets import columns
 
 RATINGS = ["AAA", "AA", "Aa3", "A+", "A2", "A-", "BBB+", "Baa2", "BBB-", "BB+"]
 
@@ -25,16 +28,17 @@ def run():
             SETTLE, [["tenor", "rate"], *zip(tenors, rates, strict=True)]
         ),
     }
-    peer, _ = best_time(lambda: BOND_YIELD(SETTLE, *terms, "US_CORP"), 15)
-    tabled, _ = best_time(lambda: BOND_MEASURES(SETTLE, table, "US_CORP", "columns=id,yield"), 15)
+    peers = {
+        "the table's yields": lambda: BOND_MEASURES(SETTLE, table, "US_CORP", "columns=id,yield"),
+        "BOND_YIELD on bare columns": lambda: BOND_YIELD(SETTLE, *terms, "US_CORP"),
+    }
     for name, curve in curves.items():
-        ours, found = best_time(lambda c=curve: RICH_CHEAP_CREDIT(SETTLE, table, c, "US_CORP"), 15)
-        signals = sum(row[found[0].index("signal")] in ("BUY", "SELL") for row in found)
-        yield Comparison(
-            f"Credit screen of 10,000 bonds over {name}, against BOND_YIELD",
-            ours,
-            peer,
-            at_most_slower=3,
-            note=f"{signals:,} signals, with shapes calibrated and every column returned. "
-            f"{ours / tabled:.1f}x as long as ids and yields from the same table.",
-        )
+        screen = partial(RICH_CHEAP_CREDIT, SETTLE, table, curve, "US_CORP")
+        signals = sum(bool(signal) for signal in columns(screen())["signal"])
+        for against, peer in peers.items():
+            yield Comparison(
+                f"Credit screen of 10,000 bonds over {name}, against {against}",
+                *best_times_in_turn(screen, peer, 20),
+                at_most_slower=3,
+                note=f"{signals:,} signals, with shapes calibrated and every column returned.",
+            )

@@ -113,14 +113,14 @@ def read_bond_table(
 
 
 def _ids(sheet: HeadedTable, options: Options) -> tuple[TextArray, Faults]:
-    ids, faults = np.full(len(sheet), "", object), Faults()
+    ids, faults = np.empty(len(sheet), object), Faults()
     missing = np.ones(len(sheet), bool)
     for field in ("id", "name"):
         if field in sheet and missing.any():
             column = sheet.read(field, read_texts, options)
             ids[missing] = column.values[missing]
             faults.update({row: fault for row, fault in column.faults.items() if missing[row]})
-            missing &= column.values == ""
+            missing &= column.blank | ~column.faults.good(len(sheet))
     ids[missing] = list(map(str, (missing.nonzero()[0] + 1).tolist()))
     return ids, faults
 

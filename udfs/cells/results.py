@@ -1,6 +1,5 @@
 """What a worksheet function returns, and how it becomes cells."""
 
-import gc
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, every
+from bondrv.core.collector import collector_paused
 from bondrv.core.faults import Faults
 from bondrv.udfs.cells.choices import nearest
 from bondrv.udfs.cells.grid import key_of, shown
@@ -85,7 +85,8 @@ def _figure_cells(figures: Figures, options: Options) -> Any:
             cells[row] = failure_text(prefix, message)
         if figures.blank is not None:
             cells[figures.blank] = ""
-    return cells[0] if len(cells) == 1 else _as_lists(cells.reshape(-1, figures.width))
+    with collector_paused():
+        return cells[0] if len(cells) == 1 else cells.reshape(-1, figures.width).tolist()
 
 
 def _table_cells(table: Table, options: Options) -> list[list[Any]]:
@@ -106,6 +107,7 @@ def _table_cells(table: Table, options: Options) -> list[list[Any]]:
     return rows or [[""] * len(names)]
 
 
+@collector_paused()
 def _rows_of(columns: Sequence[Any]) -> list[list[Any]]:
     if len(set(map(len, columns))) != 1:
         raise ValueError("a table's columns differ in length")
@@ -115,19 +117,8 @@ def _rows_of(columns: Sequence[Any]) -> list[list[Any]]:
         grid = np.empty((len(parts[0]), len(parts)), object)
         for place, values in enumerate(parts):
             _fill(grid[:, place], values)
-        rows += _as_lists(grid)
+        rows += grid.tolist()
     return rows
-
-
-def _as_lists(grid: Any) -> list[list[Any]]:
-    # Making many lists sets off the collector again and again, to find nothing.
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        return grid.tolist()
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _fill(cells: Any, values: Any) -> None:
@@ -140,7 +131,8 @@ def _fill(cells: Any, values: Any) -> None:
         cells[~np.isfinite(values)] = ""
     else:
         items = values.tolist() if isinstance(values, np.ndarray) else values
-        plain = set(map(type, items)) == {str} and max(map(len, items)) <= MAX_TEXT
+        distinct = set(items)
+        plain = set(map(type, distinct)) == {str} and max(map(len, distinct)) <= MAX_TEXT
         cells[:] = values if plain else list(map(_cell, items))
 
 
