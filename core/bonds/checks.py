@@ -9,7 +9,7 @@ from bondrv.core.bonds.terms import PERPETUAL_DATE, Bonds, Kind, Workout
 from bondrv.core.faults import Faults
 
 MAX_YEARS = 200
-_LONGEST = np.timedelta64(int(MAX_YEARS * 365.25) + 1, "D")
+_LONGEST = np.array([int(MAX_YEARS * 365.25) + 1], "m8[D]")
 
 
 def term_faults(bonds: Bonds) -> Faults:
@@ -18,7 +18,8 @@ def term_faults(bonds: Bonds) -> Faults:
     settle, maturity = bonds.settle, bonds.maturity
     if some(bonds.kind > int(Kind.BOND)):
         _check_kinds(bonds, faults)
-    if not every((maturity > settle) & (maturity - settle <= _LONGEST)):
+    life = maturity - settle
+    if not (every(maturity > settle) and every(life <= _LONGEST)):
         faults.add(np.isnat(settle) | np.isnat(maturity), "settlement or maturity is missing")
         faults.add(
             maturity == PERPETUAL_DATE,
@@ -31,7 +32,7 @@ def term_faults(bonds: Bonds) -> Faults:
             maturity == settle, lambda i: f"maturity {maturity[i]} is the settlement date: no flows"
         )
         faults.add(
-            maturity - settle > _LONGEST,
+            life > _LONGEST,
             lambda i: f"maturity {maturity[i]} is over the limit of {MAX_YEARS} years",
         )
     if (

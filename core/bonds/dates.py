@@ -9,6 +9,7 @@ LATEST = np.datetime64("2399-12-31", "D")
 
 # Month 0 is January 1600; the margins leave room to step beyond EARLIEST and LATEST.
 _MONTH_START = np.arange("1600-01", "2800-02", dtype="M8[M]").astype("M8[D]").view(np.int64)
+_FIRST_DAY = _MONTH_START[:1]
 _MONTH_EVE = _MONTH_START - 1
 _DAYS = np.dtype("M8[D]")
 _MONTH_LENGTH = np.diff(_MONTH_START)
@@ -18,7 +19,7 @@ _MONTH_OF_DAY = np.arange(len(_MONTH_LENGTH), dtype=np.int16).repeat(_MONTH_LENG
 def month_and_day(dates: DateArray) -> tuple[IntArray, IntArray]:
     """A running month number (0 modulo 12 is January) and the day of the month."""
     days = dates.view(np.int64)
-    month = _MONTH_OF_DAY.take(days - _MONTH_START[0], mode="clip").astype(np.int64)
+    month = _MONTH_OF_DAY.take(days - _FIRST_DAY, mode="clip").astype(np.int64)
     return month, days - _MONTH_EVE[month]
 
 

@@ -162,7 +162,7 @@ def _length(bonds: Bonds, grid: CouponGrid, start: Place, end: Place) -> FloatAr
 
 
 def _share_of_period(bonds: Bonds, place: Place) -> FloatArray:
-    days_in_period: FloatArray = days_between(place.before, place.after).astype(float)
+    days_in_period = days_between(place.before, place.after)
     if some(bonds.excel):
         for day_count, year in ((DayCount.ACT_360, 360), (DayCount.ACT_365, 365)):
             nominal = bonds.excel & (bonds.day_count == day_count)

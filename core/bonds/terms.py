@@ -14,6 +14,7 @@ from bondrv.core.faults import InputError
 
 UNSTATED = -1  # in a column of integers or codes; floats use NaN and dates NaT
 PERPETUAL_DATE = LATEST + np.timedelta64(1, "D")  # the maturity of a bond that has none
+_PERPETUAL = np.array([PERPETUAL_DATE])  # an array compares faster than a scalar
 _FOR_EVER = 1200  # months
 
 
@@ -123,6 +124,7 @@ class Bonds:
 
 _DEFAULTS: dict[str, Any] = {
     "kind": np.int64(UNSTATED),
+    "excel": np.False_,
     "cut_at_call": np.False_,
     "redemption": np.float64(100),
     "issue_date": NO_DATE,
@@ -164,20 +166,23 @@ def make_bonds(settle: Any, maturity: Any, coupon: Any, market: Any = 0, **terms
         "market": np.array(market, np.int64, copy=None, ndmin=1),
     }
     codes = columns["market"]
-    columns |= {name: preset[codes] for name, preset in PRESETS.items()}
+    for name, preset in PRESETS.items():
+        columns[name] = preset[codes]
     columns |= _DEFAULT_COLUMNS
-    columns |= {name: terms.pop(name, None) for name in _SCHEDULES}
+    for name in _SCHEDULES:
+        columns[name] = terms.pop(name, None)
 
-    basis = np.array(terms.pop("excel_basis", UNSTATED), np.int64, ndmin=1)
+    basis = terms.pop("excel_basis", None)
     float_date = terms.pop("float_date", None)
-    columns["excel"] = basis != UNSTATED
     for name, given in terms.items():
         if name not in columns:
             raise InputError(f"{name} is not a term of a bond")
         dtype = columns[name].dtype
         given = np.array(given, np.int64 if dtype.kind == "b" else dtype, ndmin=1)
         columns[name] = np.where(is_stated(given), given, columns[name]).astype(dtype)
-    if some(columns["excel"]):
+    if basis is not None:
+        basis = np.array(basis, np.int64, ndmin=1)
+        columns["excel"] = basis != UNSTATED
         excel_terms: dict[str, Any] = {
             "day_count": basis,
             "final_simple": True,
@@ -220,7 +225,7 @@ def _cut_off_at_call(bonds: Bonds, float_date: Any) -> Bonds:
 
     Calls that recur have no last date; a century after the last one listed stands for it.
     """
-    perpetual = bonds.maturity == PERPETUAL_DATE
+    perpetual = bonds.maturity == _PERPETUAL
     if float_date is None and not some(perpetual | (bonds.kind >= int(Kind.FIXED_TO_FLOAT))):
         return bonds
     rows = np.arange(len(bonds))

@@ -106,7 +106,10 @@ def parse_options(
             raise OptionError(f"an option is an error: {error}")
         if not isinstance(text, str):
             raise OptionError(f'{shown(text)} is not an option; name it, as in "frequency=2"')
-        if key_of(text) in OPTIONS:
+        if (key := key_of(text)) in _MARKETS:
+            assign("market", cells)
+            continue
+        if key in OPTIONS:
             value = next(arguments, arguments)
             if value is arguments and key_of(text) in accepted:
                 raise OptionError(

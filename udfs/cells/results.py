@@ -72,13 +72,12 @@ def to_cells(result: Figures | Table | Block, options: Options) -> Any:
 
 def _figure_cells(figures: Figures, options: Options) -> Any:
     values = figures.values
+    if len(values) == 1 and not figures.faults and (cell := _cell(values[0])) != "":
+        return cell
     finite = np.isfinite(values) if values.dtype.kind in "fM" else np.ones(len(values), bool)
-    complete = not figures.faults and every(finite)
-    if complete and len(values) == 1:
-        return _cell(values[0])
     cells = np.empty(len(values), object)
     _fill(cells, values)
-    if not complete:
+    if figures.faults or not every(finite):
         prefix = figure_prefix(options)
         cells[~finite] = failure_text(prefix, "the result is not a finite number: check the inputs")
         for row, message in figures.faults.items():

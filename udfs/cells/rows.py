@@ -106,6 +106,8 @@ def _is_complete(column: Column, size: int) -> bool:
 def _common_shape(columns: Sequence[Column]) -> tuple[int, int]:
     tall = [column for column in columns if column.height > 1]
     wide = [column for column in columns if column.shape[1] > 1]
+    if not tall and not wide:
+        return 1, 1
     height = max([1, *(column.shape[0] for column in tall)])
     width = max([1, *(column.shape[1] for column in wide)])
     # Ranges of one height may end in different numbers of blanks, so compare them untrimmed too.
