@@ -34,11 +34,6 @@ def date_in_month(month: IntArray, day: IntArray | int) -> DateArray:
     return days.view(_DAYS)
 
 
-def is_month_end(dates: DateArray) -> BoolArray:
-    month, day = month_and_day(dates)
-    return day == month_length(month)
-
-
 def add_months(
     dates: DateArray, months: IntArray | int, end_of_month: BoolArray | bool = False
 ) -> DateArray:

@@ -14,7 +14,6 @@ from bondrv.core.faults import InputError
 
 UNSTATED = -1  # in a column of integers or codes; floats use NaN and dates NaT
 PERPETUAL_DATE = LATEST + np.timedelta64(1, "D")  # the maturity of a bond that has none
-_PERPETUAL = np.array([PERPETUAL_DATE])  # an array compares faster than a scalar
 _FOR_EVER = 1200  # months
 
 
@@ -225,7 +224,7 @@ def _cut_off_at_call(bonds: Bonds, float_date: Any) -> Bonds:
 
     Calls that recur have no last date; a century after the last one listed stands for it.
     """
-    perpetual = bonds.maturity == _PERPETUAL
+    perpetual = bonds.maturity == PERPETUAL_DATE
     if float_date is None and not some(perpetual | (bonds.kind >= int(Kind.FIXED_TO_FLOAT))):
         return bonds
     rows = np.arange(len(bonds))

@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.dates import read_date, read_dates, read_maturities
 from bondrv.udfs.cells.grid import Cells
@@ -34,7 +33,6 @@ Dates = Annotated[Column, Read(read_dates)]
 Rates = Annotated[Column, Read(read_rates)]
 Spreads = Annotated[Column, Read(read_spreads)]
 Numbers = Annotated[Column, Read(read_numbers)]
-Texts = Annotated[Column, Read(read_texts)]
 Times = Annotated[Column, Read(read_times, 'Years, a tenor such as "18M", or a date.')]
 Range = Annotated[Cells, Read(lambda name, cells, options: cells)]
 BondRange = Annotated[

@@ -1,7 +1,7 @@
 """Options that the simulations and the structural models share."""
 
 from bondrv.core.options.rate_model import RateModel
-from bondrv.udfs.cells.grid import key_of, text_of
+from bondrv.udfs.cells.grid import key_of
 from bondrv.udfs.cells.lattice_options import RATE_MODEL
 from bondrv.udfs.cells.numbers import number, whole_number
 from bondrv.udfs.cells.options import Option, OptionError, Options, one_cell
@@ -26,7 +26,7 @@ CORRELATION: Option[float] = Option(
 OUTPUT: Option[str | None] = Option(
     "output",
     "Which result to give; the function's description lists the choices.",
-    one_cell(lambda cell: key_of(text_of(cell))),
+    one_cell(key_of),
     None,
 )
 

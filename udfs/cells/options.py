@@ -106,16 +106,11 @@ def parse_options(
             raise OptionError(f"an option is an error: {error}")
         if not isinstance(text, str):
             raise OptionError(f'{shown(text)} is not an option; name it, as in "frequency=2"')
-        if (key := key_of(text)) in _MARKETS:
-            assign("market", cells)
-            continue
-        if key in OPTIONS:
+        if (key := key_of(text)) in OPTIONS:
             value = next(arguments, arguments)
-            if value is arguments and key_of(text) in accepted:
-                raise OptionError(
-                    f'{key_of(text)} needs a value: "{key_of(text)}=…", or a cell next'
-                )
-            assign(text, as_cells(key_of(text), None if value is arguments else value))
+            if value is arguments and key in accepted:
+                raise OptionError(f'{key} needs a value: "{key}=…", or a cell next')
+            assign(text, as_cells(key, None if value is arguments else value))
             continue
         for item in filter(str.strip, text.split(";")):
             name, equals, value = item.partition("=")
