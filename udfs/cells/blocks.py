@@ -37,6 +37,12 @@ def series_rows(label: str, keys: DateArray | FloatArray, values: FloatArray) ->
     return [(f"{label}_count", len(keys)), *zip(names, values.tolist(), strict=True)]
 
 
+def checksum_of(parts: Sequence[Any]) -> float:
+    """A mean weighted by place, so that a swap shows too. It is part of the stored format."""
+    figures = np.concatenate(parts)
+    return float(np.mean(figures * np.sqrt(np.arange(1, len(figures) + 1))))
+
+
 @dataclass(frozen=True)
 class Fields:
     """A block's values by label. A reader fails with a message if its row is lost or spoilt."""

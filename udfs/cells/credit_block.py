@@ -11,7 +11,14 @@ from bondrv.core.bonds.dates import LATEST, days_between
 from bondrv.core.credit.survival import CreditCurve
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.arguments import Read
-from bondrv.udfs.cells.blocks import Fields, Row, block_reader, labelled_block, series_rows
+from bondrv.udfs.cells.blocks import (
+    Fields,
+    Row,
+    block_reader,
+    checksum_of,
+    labelled_block,
+    series_rows,
+)
 from bondrv.udfs.cells.grid import shown
 from bondrv.udfs.cells.results import Block
 
@@ -35,8 +42,7 @@ def credit_block(
 def _checksum(credit: CreditCurve, basis_points: FloatArray) -> float:
     """Hazards, spreads and recovery must agree, so an edit to any one of them has to show."""
     years = days_between(credit.settle, credit.dates) / 365
-    figures = np.concatenate([[credit.recovery], years, credit.hazards, basis_points * BP])
-    return float(np.mean(figures * np.sqrt(np.arange(1, len(figures) + 1))))
+    return checksum_of([[credit.recovery], years, credit.hazards, basis_points * BP])
 
 
 def _decode(fields: Fields) -> CreditCurve:

@@ -11,7 +11,7 @@ from bondrv.core.curves.nodes import Interpolation, NodeCurve
 from bondrv.core.curves.shift import shifted
 from bondrv.core.curves.swaps import FIXED_FREQUENCY
 from bondrv.core.faults import InputError
-from bondrv.udfs.cells.blocks import Fields, Row, labelled_block, series_rows
+from bondrv.udfs.cells.blocks import Fields, Row, checksum_of, labelled_block, series_rows
 from bondrv.udfs.cells.choices import parse_choice
 from bondrv.udfs.cells.curve_block import curve_block, curve_model, curve_terms, decode_curve
 from bondrv.udfs.cells.results import Block
@@ -35,8 +35,7 @@ def _checksum(curve: NodeCurve) -> float:
     parts.append(np.log(curve.factors))
     if curve.quote_dates is not None and curve.quotes is not None:
         parts += [curve.time(curve.quote_dates), curve.quotes]
-    figures = np.concatenate(parts)
-    return float(np.mean(figures * np.sqrt(np.arange(1, len(figures) + 1))))
+    return checksum_of(parts)
 
 
 @curve_model("par", "zero", "discount", "swap")
