@@ -10,6 +10,9 @@ from typing import Any, Protocol
 
 REINSTALL = "run: bondrv install"
 
+# Neither the current folder nor a PYTHON… variable may choose what a host's Python imports.
+PYTHON_FLAGS = ("-E", "-P")
+
 Rows = list[list[Any]]
 
 _PROBE = "import bondrv.udfs as udfs; print(udfs.BONDRV_VERSION())"
@@ -25,6 +28,9 @@ class Check:
 
 class RunningHost(Protocol):
     """Values come back as floats and text: "" for a blank, and an error as it is shown."""
+
+    def checks(self) -> Iterator[Check]:
+        """The links that show only in the running host."""
 
     def typed(self, formula: str) -> Any:
         """The value of a formula entered in a new workbook."""
@@ -59,7 +65,7 @@ def check_interpreter(python: str) -> Check:
         return Check("interpreter", "none is set", REINSTALL)
     try:
         trial = subprocess.run(
-            [python, "-P", "-c", _PROBE],
+            [python, *PYTHON_FLAGS, "-c", _PROBE],
             capture_output=True,
             text=True,
             errors="replace",

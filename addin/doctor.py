@@ -6,7 +6,7 @@ from bondrv.addin.checks import Check, Host, RunningHost
 from bondrv.addin.errors import HostError
 from bondrv.addin.examples import difference, example_differences
 from bondrv.udfs.declaration import DECLARATIONS
-from bondrv.workbooks.formulas import evaluate
+from bondrv.workbooks.kit.formulas import evaluate
 
 _FORMULA = '=BOND_YIELD("2026-12-22","2036-11-15",0.0425,99,"US_TREASURY")'
 
@@ -19,9 +19,12 @@ def examine(host: Host, full: bool) -> Iterator[Check]:
         return
     try:
         with host.start() as running:
+            checks = list(running.checks())
+            yield from checks
             shown = running.typed(_FORMULA)
             if difference([[shown]], [[evaluate(_FORMULA)]]):
-                yield Check("formula", f"{_FORMULA} shows {shown!r}", host.formula_cure)
+                cure = next((check.cure for check in checks if check.cure), host.formula_cure)
+                yield Check("formula", f"{_FORMULA} shows {shown!r}", cure)
                 return
             yield Check("formula", f"{_FORMULA} gives {shown:.4%}")
             if full:
@@ -36,7 +39,7 @@ def _check_examples(running: RunningHost) -> Iterator[Check]:
         yield Check(
             "examples",
             f"typed formulas work, but a saved .xlsx does not: {differences['BONDRV_VERSION']}",
-            "use the .xlsm form of bondrv's workbooks, which holds its own functions",
+            "use the .xlsm form of bondrv's workbooks, which declares the functions itself",
         )
         return
     for name, text in differences.items():

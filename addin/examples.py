@@ -13,9 +13,9 @@ from xlsxwriter.utility import xl_range, xl_range_abs
 from bondrv.addin.checks import Rows, RunningHost
 from bondrv.addin.libreoffice.session import plain_value
 from bondrv.udfs.declaration import DECLARATIONS
-from bondrv.workbooks.example_inputs import EXAMPLE_INPUTS
-from bondrv.workbooks.formulas import evaluate
-from bondrv.workbooks.native_functions import as_rows
+from bondrv.workbooks.kit.formulas import evaluate
+from bondrv.workbooks.kit.native_functions import as_rows
+from bondrv.workbooks.samples.example_inputs import EXAMPLE_INPUTS
 
 _NOT_RUN = "not calculated"
 

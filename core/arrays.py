@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 FloatArray = NDArray[np.float64]
-IntArray = NDArray[np.int64]
+IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
 DateArray = NDArray[np.datetime64]  # always in days
 TextArray = NDArray[np.object_]
@@ -23,9 +23,14 @@ def every(values: NDArray[np.generic]) -> bool:
     return bool(values if values.size == 1 else np.count_nonzero(values) == values.size)
 
 
+def rounded(values: FloatArray, decimals: int = 5) -> FloatArray:
+    """Half up, as issuers round; the nudge keeps a binary half from falling short."""
+    return np.floor(values * 10.0**decimals + (0.5 + 1e-7)) / 10.0**decimals
+
+
 def offsets_from_counts(counts: IntArray) -> IntArray:
     """Where each row starts in the flat array, with the total as a last entry."""
-    offsets = np.zeros(len(counts) + 1, dtype=np.int64)
+    offsets = np.zeros(len(counts) + 1, dtype=np.intp)
     np.add.accumulate(counts, out=offsets[1:])
     return offsets
 
@@ -34,6 +39,15 @@ def ragged_ranges(starts: IntArray, counts: IntArray) -> IntArray:
     """`arange(start, start + count)` of every row, joined."""
     offsets = offsets_from_counts(counts)
     return np.arange(offsets[-1]) + (starts - offsets[:-1]).repeat(counts)
+
+
+def medians_by(group: IntArray, values: FloatArray, size: int) -> FloatArray:
+    """Of each of `size` groups; NaN for one with no values."""
+    ordered = np.append(values[np.lexsort((values, group))], np.nan)
+    count = np.bincount(group, minlength=size)
+    start = count.cumsum() - count
+    middle = ordered[start + (count - 1) // 2] + ordered[start + count // 2]
+    return np.where(count > 0, middle / 2, np.nan)
 
 
 def running_sum(values: FloatArray, offsets: IntArray) -> FloatArray:

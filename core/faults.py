@@ -26,6 +26,15 @@ class Faults(dict[int, str]):
         for row, message in other.items():
             self.setdefault(row if rows is None else int(rows[row]), message)
 
+    @classmethod
+    def joined(cls, sources: "list[Faults]") -> "Faults":
+        """Each row's different faults as one text."""
+        causes: dict[int, dict[str, None]] = {}
+        for faults in sources:
+            for row, why in faults.items():
+                causes.setdefault(row, {})[why] = None
+        return cls({row: ". ".join(texts) for row, texts in causes.items()})
+
     def take(self, rows: IntArray) -> "Faults":
         """The faults of the given rows, renumbered to match."""
         if not self:

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from itertools import groupby
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from bondrv.udfs.about import signature_of
-from bondrv.udfs.cells.bond_table import TERMS_TABLE_OPTIONS
 from bondrv.udfs.cells.options import OPTIONS, Option
-from bondrv.udfs.cells.quotes import BOND_TABLE_OPTIONS
 from bondrv.udfs.cells.results import Table
-from bondrv.udfs.cells.terms import BOND_TERMS
 from bondrv.udfs.declaration import COMMON_OPTIONS, DECLARATIONS, TABLE_OPTIONS, Declaration
-from bondrv.workbooks.example_inputs import EXAMPLE_INPUTS
-from bondrv.workbooks.formulas import evaluate
+from bondrv.udfs.tables.bond_table import TERMS_TABLE_OPTIONS
+from bondrv.udfs.tables.quotes import BOND_TABLE_OPTIONS
+from bondrv.udfs.tables.terms import BOND_TERMS
+from bondrv.workbooks.kit.formulas import evaluate
+from bondrv.workbooks.samples.example_inputs import EXAMPLE_INPUTS
 
 PAGE = Path(__file__).with_name("functions.md")
 
@@ -23,6 +23,37 @@ GROUPS = {
     "Quoted table options": BOND_TABLE_OPTIONS,
     "Bond table options": TERMS_TABLE_OPTIONS,
     "Bond terms": BOND_TERMS,
+}
+
+FIRST = {
+    "RV_SCREEN": "Which bonds are cheap or rich against their issuer's curve",
+    "RV_HISTORY": "Whether that is unusual for the bond",
+    "RV_SWITCHES": "The best pairs to sell and buy",
+    "RV_TICKET": "The face amounts and invoice of a trade",
+    "BOND_CARRY": "What a bond earns while you wait",
+    "BOND_YIELD": "Yield from price",
+    "BOND_PRICE": "Price from yield",
+    "BOND_DV01": "Risk per 100",
+    "BOND_MEASURES": "Yields, risk and spreads of a whole table",
+    "FIT_SMOOTH": "A curve through a table of bonds",
+    "BOND_OAS": "The spread of a callable",
+    "BONDRV_WHY": "Why a cell shows #N/A",
+}
+
+# A function is listed under the first job that matches its name.
+JOBS = {
+    "Find cheap and rich bonds": "RV_SCREEN RICH_CHEAP RICH_* SPREAD_* RV_HISTORY RV_BACKTEST",
+    "Build a trade and see its risk": "RV_* BOND_CARRY BOND_RETURN BOND_SCENARIOS BOND_PORTFOLIO "
+    "BOND_STRIPS",
+    "Price a bond": "BOND_YIELD BOND_PRICE BOND_ACCRUED BOND_DV01 BOND_DURATION BOND_CONVEXITY "
+    "BOND_WORKOUT BOND_CASHFLOWS BOND_SETTLE BOND_PARSE PRICE_32NDS",
+    "Measure a spread": "BOND_MEASURES BOND_?SPREAD BOND_ASW BOND_DM BOND_PECS BOND_CONVERT",
+    "Build and read a curve": "FIT_SMOOTH FIT_* CURVE_* FACTOR_*",
+    "Value linkers": "LINKER_* CPI_*",
+    "Trade the futures basis": "FUTURE_*",
+    "Value callables and convertibles": "BOND_OAS BOND_* RATE_* CONVERTIBLE_*",
+    "Value CDS and default risk": "CDS_* CREDIT_* IMPLIED_CORRELATION",
+    "Get help and lay out a sheet": "BONDRV_*",
 }
 
 INTRODUCTION = """\
@@ -72,10 +103,25 @@ def section(declaration: Declaration) -> list[str]:
     return [*lines, f"    {declaration.example}", "", *filter(None, [outcome(declaration)]), ""]
 
 
+def by_job() -> dict[str, list[Declaration]]:
+    left, jobs = dict(DECLARATIONS), {}
+    for job, patterns in JOBS.items():
+        jobs[job] = [
+            left.pop(name)
+            for pattern in patterns.split()
+            for name in list(left)
+            if fnmatchcase(name, pattern)
+        ]
+    if left:
+        raise SystemExit(f"JOBS has no place for {', '.join(left)}")
+    return jobs
+
+
 def reference() -> str:
-    ordered = sorted(DECLARATIONS.values(), key=lambda declaration: declaration.category)
-    families = {name: list(each) for name, each in groupby(ordered, lambda d: d.category)}
-    lines = [INTRODUCTION, "| Family | Functions |", "|---|---|"]
+    families = by_job()
+    lines = [INTRODUCTION, "| Start with | For |", "|---|---|"]
+    lines += [f"| [{name}](#{name.lower()}) | {use} |" for name, use in FIRST.items()]
+    lines += ["", "| To | Functions |", "|---|---|"]
     for name, family in families.items():
         links = (f"[{each.name}](#{each.name.lower()})" for each in family)
         lines.append(f"| {name} | {', '.join(links)} |")

@@ -1,17 +1,17 @@
-"""Help and version."""
+"""Help, version, and the latest messages."""
 
-from importlib.metadata import version
 from textwrap import wrap
 
 import numpy as np
 
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.arguments import Range
-from bondrv.udfs.cells.choices import nearest
+from bondrv.udfs.cells.choices import hint
 from bondrv.udfs.cells.grid import Cells, key_of, shown
 from bondrv.udfs.cells.options import OPTIONS
-from bondrv.udfs.cells.results import MAX_TEXT, Block, Figures
+from bondrv.udfs.cells.results import MAX_TEXT, Block, Figures, Table
 from bondrv.udfs.declaration import DECLARATIONS, Declaration, worksheet_function
+from bondrv.udfs.recent import recent
 
 _NO_TOPIC = Cells([], 1, 1)
 
@@ -35,12 +35,15 @@ def BONDRV_HELP(topic: Range = _NO_TOPIC) -> Block:
         return Block([["function", "category", "description"], *rows])
 
     key, header = key_of(asked).strip("=()"), ["item", "name", "description"]
+    as_option = []  # RATE_VOL names both
     if key in OPTIONS:
         users = [["function", d.name, d.summary] for d in DECLARATIONS.values() if key in d.options]
-        return Block([header, ["option", key, OPTIONS[key].help], *users])
+        as_option = [["option", key, OPTIONS[key].help], *users]
     if key.upper() not in DECLARATIONS:
-        near = nearest(key, [*DECLARATIONS, *OPTIONS], 0.0)
-        raise InputError(f"topic {shown(asked)} is no function or option; did you mean {near}?")
+        if as_option:
+            return Block([header, *as_option])
+        cure = hint(key, [*DECLARATIONS, *OPTIONS], "BONDRV_HELP() lists them")
+        raise InputError(f"topic {shown(asked)} is no function or option; {cure}")
 
     declaration = DECLARATIONS[key.upper()]
     notes = [line for part in declaration.details.split("\n\n") for line in wrap(part, MAX_TEXT)]
@@ -52,6 +55,7 @@ def BONDRV_HELP(topic: Range = _NO_TOPIC) -> Block:
             *(["argument", each.name, each.help] for each in declaration.arguments),
             *(["option", o.name, o.help] for o in declaration.options.values() if o.listed),
             *(["example", "", line] for line in wrap(declaration.example, MAX_TEXT)),
+            *as_option,
         ]
     )
 
@@ -59,4 +63,19 @@ def BONDRV_HELP(topic: Range = _NO_TOPIC) -> Block:
 @worksheet_function(category="Help", example="=BONDRV_VERSION()")
 def BONDRV_VERSION() -> Figures:
     """The version of bondrv that is answering."""
+    from importlib.metadata import version  # slow to import
+
     return Figures(np.array([version("bondrv")], object))
+
+
+@worksheet_function(category="Help", example="=INDEX(BONDRV_WHY(), 1, 2)", volatile=True)
+def BONDRV_WHY() -> Table:
+    """Why a formula shows #N/A, and any doubts about inputs: the latest messages, newest first.
+
+    Columns: function, message. A doubt is an input that is legal but was probably not meant. It
+    changes no figure, unless strict=TRUE makes it an error.
+    """
+    latest = recent()
+    return Table(
+        {"function": [each[0] for each in latest], "message": [each[1] for each in latest]}
+    )

@@ -3,32 +3,43 @@
 import inspect
 import os
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any, get_type_hints
+from collections.abc import Callable, Container, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, get_type_hints
 
 import numpy as np
 
+from bondrv.core.doubts import Doubts
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.arguments import Read
 from bondrv.udfs.cells.dates import DATE_ORDER
 from bondrv.udfs.cells.grid import as_cells
 from bondrv.udfs.cells.numbers import DECIMAL_MARK
-from bondrv.udfs.cells.options import ERRORS, Option, OptionError, Options, Reader, parse_options
+from bondrv.udfs.cells.option_lists import OptionList
+from bondrv.udfs.cells.options import ERRORS, STRICT, Option, OptionError, Options, Reader
 from bondrv.udfs.cells.rates import RATE_UNIT
 from bondrv.udfs.cells.results import (
     COLUMNS,
     HEADER,
+    PAD_ROWS,
+    Block,
     Figures,
     Table,
     failure_text,
     figure_prefix,
+    padded,
     to_cells,
+    with_doubts,
 )
+from bondrv.udfs.curve_dates import doubt_old_curves
+from bondrv.udfs.recent import remember, remember_failure
 from bondrv.udfs.registration import register_with_xlwings
 
-COMMON_OPTIONS: tuple[Option[Any], ...] = (RATE_UNIT, DATE_ORDER, DECIMAL_MARK, ERRORS)
-TABLE_OPTIONS: tuple[Option[Any], ...] = (COLUMNS, HEADER)
+COMMON_OPTIONS: tuple[Option[Any], ...] = (RATE_UNIT, DATE_ORDER, DECIMAL_MARK, ERRORS, STRICT)
+TABLE_OPTIONS: tuple[Option[Any], ...] = (COLUMNS, HEADER, PAD_ROWS)
+# These shape the cells afterwards, or say how text is written whether or not any comes.
+_ALWAYS_HEEDED = {*TABLE_OPTIONS, ERRORS, DATE_ORDER, DECIMAL_MARK}
 OPTIONS_HELP = (
     'A market\'s name; "name=value; name=value"; a name and then a cell; or a settings range.'
 )
@@ -42,6 +53,13 @@ class Argument:
     optional: bool
 
 
+class Answer(NamedTuple):
+    result: Figures | Table | Block
+    values: list[Any]  # the arguments, as they were read
+    options: Options
+    doubts: Doubts
+
+
 @dataclass(frozen=True)
 class Declaration:
     name: str
@@ -53,32 +71,76 @@ class Declaration:
     example: str
     result: type  # Figures, Table or Block
     body: Callable[..., Any]
+    volatile: bool = False  # to be calculated again whenever anything is
+    idle: tuple[str, ...] = ()  # options that it reads with the rest, but that change nothing
+
+    def answer(self, cells: tuple[Any, ...]) -> Answer:
+        """Read the arguments and do the work. Raises `InputError` if the whole call fails."""
+        count = len(self.arguments)
+        if len(cells) > count and not self.options:
+            raise OptionError(f"{self.name} takes at most {count} arguments")
+        with Doubts() as doubts, np.errstate(all="ignore"):
+            listed = OptionList(self.name, self.options, cells[count:])
+            doubts.strict = listed.options[STRICT]
+            options = listed.checked()
+            values = [
+                argument.read(argument.name, as_cells(argument.name, cell), options)
+                for argument, cell in zip(self.arguments, cells + (None,) * count, strict=False)
+            ]
+            inputs = {each.name: value for each, value in zip(self.arguments, values, strict=True)}
+            doubt_old_curves(inputs | {each.name: options.peek(each) for each in options.given()})
+            result = self.body(*values, options) if self.options else self.body(*values)
+            self._doubt_idle(options, inputs)
+        remember(self.name, result, doubts)
+        return Answer(with_doubts(result, doubts.of_call), values, options, doubts)
+
+    def _doubt_idle(self, options: Options, arguments: Container[str]) -> None:
+        """Doubt each typed option that the function has ignored."""
+        idle = self.idle
+        if "settle" in arguments and "settle_by" not in (each.name for each in options.given()):
+            idle += ("settle_days",)
+        for option in options.given():
+            if option.name.removesuffix("_column") in idle:
+                options.heeded.discard(option.name)
+        ignored = [each for each in options.unheeded() if each not in _ALWAYS_HEEDED]
+        options.doubt(ignored, f"has no effect in this use of {self.name}: leave it out")
+        if self.result is not Figures and options[ERRORS] == "na":
+            options.doubt([ERRORS], "is for figures: a table or block fails with #ERROR and why")
 
     def call(self, *cells: Any) -> Any:
         """From what a spreadsheet passes to what its cells show. Never raises."""
-        prefix = "#ERROR"
         try:
-            count = len(self.arguments)
-            if len(cells) > count and not self.options:
-                raise OptionError(f"{self.name} takes at most {count} arguments")
-            options = parse_options(self.name, self.options, cells[count:])
-            if self.result is Figures:
-                prefix = figure_prefix(options)
-            with np.errstate(all="ignore"):
-                values = [
-                    argument.read(argument.name, as_cells(argument.name, cell), options)
-                    for argument, cell in zip(self.arguments, cells + (None,) * count, strict=False)
-                ]
-                result = self.body(*values, options) if self.options else self.body(*values)
-                return to_cells(result, options)
-        except OptionError as error:
-            return failure_text("#ERROR", str(error))
+            answer = self.answer(cells)
+            return to_cells(answer.result, answer.options)
         except InputError as error:
-            return failure_text(prefix, str(error))
+            message = str(error)
         except Exception as error:
             if os.environ.get("BONDRV_DEBUG"):
                 raise
-            return failure_text(prefix, f"a fault in bondrv: {type(error).__name__}: {error}")
+            message = f"a fault in bondrv: {type(error).__name__}: {error}"
+        remember_failure(self.name, message)
+        given = cells[len(self.arguments) :]
+        return self._filled_out(failure_text(self._failure_prefix(given), message), given)
+
+    def in_order(self, cells: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, ...]:
+        """From Python, arguments and options may be given by name."""
+        cells += tuple(named.pop(each.name, None) for each in self.arguments[len(cells) :])
+        return cells + tuple(part for pair in named.items() for part in pair)
+
+    def _filled_out(self, failure: str, given: tuple[Any, ...]) -> Any:
+        """Calc would repeat one cell all over an array formula's range."""
+        with suppress(InputError):
+            options = OptionList(self.name, self.options, given).options
+            if options[PAD_ROWS]:
+                return padded([[failure]], options[PAD_ROWS], len(options[COLUMNS] or [""]))
+        return failure
+
+    def _failure_prefix(self, options: tuple[Any, ...]) -> str:
+        if self.result is not Figures:
+            return "#ERROR"
+        with suppress(Exception):  # the options may be what failed
+            return figure_prefix(OptionList(self.name, self.options, options).options)
+        return "#N/A"
 
 
 DECLARATIONS: dict[str, Declaration] = {}
@@ -86,16 +148,24 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {}
 
 
 def worksheet_function(
-    *, category: str, example: str, options: Iterable[Option[Any]] = ()
+    *,
+    category: str,
+    example: str,
+    options: Iterable[Option[Any]] = (),
+    idle: Iterable[str] = (),
+    volatile: bool = False,
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Turn a typed function into the callable that takes cells and returns cells.
 
     Each argument's type is `Annotated` with a `Read`, and a last parameter `options: Options`
     stands for `*options`. The return type says how failures show: `Figures`, `Table` or `Block`.
+    `idle` names the options, and a table's columns, that are read but change nothing.
     """
 
     def declare(body: Callable[..., Any]) -> Callable[..., Any]:
-        declaration = _declaration(body, category, example, options)
+        declaration = replace(
+            _declaration(body, category, example, options), volatile=volatile, idle=tuple(idle)
+        )
         if DECLARATIONS.setdefault(declaration.name, declaration) is not declaration:
             raise RuntimeError(f"{declaration.name} is declared twice")
         FUNCTIONS[declaration.name] = _callable(declaration)
@@ -137,13 +207,8 @@ def _declaration(
 
 
 def _callable(declaration: Declaration) -> Callable[..., Any]:
-    names = [argument.name for argument in declaration.arguments]
-
     def function(*cells: Any, **named: Any) -> Any:
-        if named:  # from Python, arguments and options may be given by name
-            cells += tuple(named.pop(name, None) for name in names[len(cells) :])
-            cells += tuple(part for pair in named.items() for part in pair)
-        return declaration.call(*cells)
+        return declaration.call(*(declaration.in_order(cells, named) if named else cells))
 
     # xlwings reads the signature, and fails on type hints that it does not know.
     kind = inspect.Parameter
@@ -159,4 +224,6 @@ def _callable(declaration: Declaration) -> Callable[..., Any]:
     function.__annotations__ = {}
     function.__name__ = function.__qualname__ = declaration.name
     function.__doc__, function.__module__ = declaration.summary, "bondrv.udfs"
-    return register_with_xlwings(function, f"bondrv {declaration.category}", helps)
+    return register_with_xlwings(
+        function, f"bondrv {declaration.category}", helps, declaration.volatile
+    )

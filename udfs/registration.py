@@ -1,22 +1,34 @@
 """Registration with xlwings: the classic one on Windows, and xlwings Lite."""
 
 import os
+import sys
 from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any
 
-import xlwings as xw
-
 
 def register_with_xlwings(
-    function: Callable[..., Any], category: str, argument_help: Mapping[str, str]
+    function: Callable[..., Any], category: str, argument_help: Mapping[str, str], volatile: bool
 ) -> Callable[..., Any]:
-    if os.environ.get("XLWINGS_ON_SERVER") == "true":  # how xlwings tells that it is in Lite
+    """Whatever serves Excel has loaded xlwings first, and no other program should have to."""
+    in_lite = os.environ.get("XLWINGS_ON_SERVER") == "true"  # how xlwings itself tells
+    if not in_lite and "xlwings" not in sys.modules:
+        return function
+    import xlwings as xw
+
+    spare_other_excels()
+    if in_lite:
         function = _with_bare_errors(function)
     # Without `err_to_str` an error cell would arrive as a blank one.
     for name, text in argument_help.items():
         function = xw.arg(name, ndim=2, err_to_str=True, doc=text)(function)
-    return xw.func(category=category)(function)
+    return xw.func(category=category, volatile=volatile)(function)
+
+
+def spare_other_excels() -> None:
+    """On Windows, xlwings kills every Excel with no workbook window, at exit and on `App.quit`."""
+    if windows := sys.modules.get("xlwings._xlwindows"):
+        windows.Apps.cleanup = staticmethod(lambda: None)
 
 
 def _with_bare_errors(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,1 +1,1 @@
-"""Workbook builders, samples and the reading of quote files."""
+"""Quote files, samples and workbooks."""

@@ -1,77 +1,80 @@
-"""Builds the add-in from the installed xlwings' template. It needs no Excel."""
+"""Builds the add-in, and the VBA project of an .xlsm workbook. It needs no Excel."""
 
 import re
-import zipfile
-from importlib.resources import as_file, files
+import struct
+from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from pyopenvba import ExcelFile
+from pyopenvba.cfb import CFB
+from pyopenvba.vba import VBAModuleKind, compress, decompress
 
-from bondrv.addin.errors import HostError
-from bondrv.addin.excel.vba import vba_modules
+from bondrv.addin.excel.vba import PYTHON_CLASS, addin_modules, workbook_modules
 
-# Each is a pattern in xlwings' module and its replacement.
-_CHANGES = (
-    # The settings are then in %USERPROFILE%\.bondrv\bondrv.conf.
-    (r'(Const PROJECT_NAME As String = )"\w+"', r'\1"bondrv"'),
-    # Only there: a sheet or a file beside a workbook must not choose the program to run.
-    (r'(Function GetConfig\(.*source As String = )""', r'\1"user"'),
-    # Nor may a file in Excel's current folder shadow a module.
-    (r'(tail = " -B) -c', r"\1 -P -c"),
-)
+_PROJECT, _PROPERTIES = "xl/vbaProject.bin", "docProps/core.xml"
+_BLANK_NAME, _NAME = b"VBAProject", b"bondrv"
 
 
 def addin_bytes() -> bytes:
     """The .xlam file."""
-    return _filled("quickstart_addin.xlam")
+    parts = _filled("bondrv.xlam", addin_modules())
+    parts[_PROJECT] = _renamed(parts[_PROJECT])
+    authors = rb"(<dc:creator>|<cp:lastModifiedBy>)[^<]*"
+    parts[_PROPERTIES] = re.sub(authors, rb"\1" + _NAME, parts[_PROPERTIES])
+    content = BytesIO()
+    with ZipFile(content, "w", ZIP_DEFLATED) as package:
+        for name, part in parts.items():
+            package.writestr(name, part)
+    return content.getvalue()
 
 
 def vba_project() -> bytes:
-    """The vbaProject.bin that gives an .xlsm workbook its own copy of the functions."""
-    with zipfile.ZipFile(BytesIO(_filled("quickstart_standalone.xlsm"))) as workbook:
-        return workbook.read("xl/vbaProject.bin")
+    """The vbaProject.bin with which an .xlsm workbook declares the functions itself."""
+    return _filled("book.xlsm", workbook_modules())[_PROJECT]
 
 
 def is_current(path: Path) -> bool:
     """Whether an add-in holds the code that this bondrv and this xlwings would give it."""
+    expected = addin_modules()
+    try:
+        with ExcelFile(path) as book:
+            return all(book.get_module(name).endswith(code) for name, code in expected.items())
+    except Exception:  # a damaged file can fail in any of the layers that read it
+        return False
+
+
+def _filled(file_name: str, modules: Mapping[str, str]) -> dict[str, bytes]:
+    """The parts of a blank file that Excel once saved, with these modules in it."""
     with TemporaryDirectory() as folder:
-        fresh = Path(folder, "fresh.xlam")
-        fresh.write_bytes(addin_bytes())
-        try:
-            return _code(path) == _code(fresh)
-        except Exception:  # a damaged file can fail in any of the layers that read it
-            return False
+        built = Path(folder, file_name)
+        with ExcelFile.create_new(Path(folder, f"blank-{file_name}")) as book:
+            project = book.vba_project()
+            project.delete_module("Module1")
+            for name, code in modules.items():
+                if name in project.module_names():
+                    book.set_module(name, code)
+                elif name == PYTHON_CLASS:
+                    project.add_module(name, code, kind=VBAModuleKind.other)
+                else:
+                    project.add_module(name, code)
+            book.save(built)
+        with ZipFile(built) as package:
+            return {name: package.read(name) for name in package.namelist()}
 
 
-def _code(path: Path) -> dict[str, str]:
-    with ExcelFile(path) as book:
-        return {name: book.get_module(name) for name in book.module_names()}
+def _renamed(project: bytes) -> bytes:
+    """A project's name is in two streams ([MS-OVBA] 2.3.1 and 2.3.4.2)."""
 
+    def record(name: bytes) -> bytes:
+        return struct.pack("<HI", 4, len(name)) + name
 
-def _filled(template: str) -> bytes:
-    with (
-        as_file(files("xlwings").joinpath(template)) as source,
-        ExcelFile(source) as book,
-        TemporaryDirectory() as folder,
-    ):
-        book.set_module("xlwings", _adapted(book.get_module("xlwings")))
-        project = book.vba_project()
-        project.delete_module("Module1")
-        for name, code in vba_modules().items():
-            project.add_module(name, code)
-        built = Path(folder, template)
-        book.save(built)
-        return built.read_bytes()
-
-
-def _adapted(code: str) -> str:
-    for pattern, replacement in _CHANGES:
-        code, count = re.subn(pattern, replacement, code)
-        if not count:
-            raise HostError(
-                "this xlwings has a template that bondrv does not know; "
-                "run: python -m pip install xlwings==0.37.8"
-            )
-    return code
+    storage = CFB.from_bytes(project)
+    properties = storage.get_stream("PROJECT")
+    storage.write_stream("PROJECT", properties.replace(b'"%s"' % _BLANK_NAME, b'"%s"' % _NAME))
+    records = decompress(storage.get_stream_in_storage("VBA", "dir"))
+    records = records.replace(record(_BLANK_NAME), record(_NAME), 1)
+    storage.write_stream_in_storage("VBA", "dir", compress(records))
+    return storage.to_bytes()

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from bondrv.addin.errors import HostError
-from bondrv.workbooks.output import write_whole
+from bondrv.workbooks.files.output import write_whole
 
 
 def read_settings(path: Path) -> dict[str, str]:

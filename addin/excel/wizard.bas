@@ -1,3 +1,5 @@
+Private refusal As String
+
 ' Excel keeps argument help only for the session, and refuses it for a hidden workbook.
 Private Sub Auto_Open()
     Dim wasAddin As Boolean, wasSaved As Boolean
@@ -16,4 +18,12 @@ Private Sub BondrvDescribe(functionName, family, summary, Optional argumentHelp)
     On Error Resume Next
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!" & functionName, _
         Description:=summary, Category:=family, ArgumentDescriptions:=argumentHelp
+    If Err.Number <> 0 Then refusal = functionName & ": " & Err.Description
 End Sub
+
+' For bondrv doctor: why Excel refuses the help, or nothing if it takes it.
+Private Function BondrvRefusal() As String
+    refusal = ""
+    Auto_Open
+    BondrvRefusal = refusal
+End Function

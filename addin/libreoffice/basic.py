@@ -10,8 +10,13 @@ SCRIPT_NAME = "bondrv_calc.py"
 
 _FUNCTION = """
 Function {name}(ParamArray passed())
-    {name} = BondrvForward("{name}", {is_figure}, passed)
+{volatile}    {name} = BondrvForward("{name}", {is_figure}, passed)
 End Function
+"""
+# It marks the function in which it stands. A build with no VBA support still gives the result.
+_VOLATILE = """\
+    On Error Resume Next
+    CreateUnoService("ooo.vba.excel.Application").Volatile(True)
 """
 
 
@@ -19,8 +24,10 @@ def basic_source(python: str) -> str:
     """The module's code, for a worker that runs in the given interpreter."""
     forward = files(__package__).joinpath("forward.bas").read_text("utf-8")
     functions = (
-        _FUNCTION.format(name=name, is_figure=DECLARATIONS[name].result is Figures)
-        for name in sorted(DECLARATIONS)
+        _FUNCTION.format(
+            name=name, is_figure=each.result is Figures, volatile=_VOLATILE * each.volatile
+        )
+        for name, each in sorted(DECLARATIONS.items())
     )
     return (
         "' Written by `bondrv install`, which overwrites any change.\n"

@@ -37,15 +37,22 @@ class Bridge:
                 if time.monotonic() > deadline:
                     raise
                 time.sleep(0.05)
+        self.expander = context.getValueByName("/singletons/com.sun.star.util.theMacroExpander")
         self.services = context.ServiceManager
         self.desktop = self.services.createInstance("com.sun.star.frame.Desktop")
         self.books: list[Any] = []
 
-    def terminate(self) -> None:
+    def variable(self, name: str) -> str:
+        """What this LibreOffice was given by `-env:NAME=` when it started."""
+        return self.expander.expandMacros(f"${name}")
+
+    def terminate(self) -> bool:
         """End LibreOffice, unless someone has a window open in it."""
         with suppress(DisposedException):
-            if not self.desktop.Frames.Count:
-                self.desktop.terminate()
+            if self.desktop.Frames.Count:
+                return False
+            self.desktop.terminate()
+        return True
 
     def set_module(self, name: str, source: str | None) -> None:
         """Put a module in the user's Standard library, or with no source take it out."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from bondrv.addin.checks import REINSTALL, Check, Rows, check_interpreter
 from bondrv.addin.errors import HostError
-from bondrv.addin.libreoffice import profile
+from bondrv.addin.libreoffice import launchers, profile
 from bondrv.addin.libreoffice.basic import basic_source, python_in
 from bondrv.addin.libreoffice.office import PYTHON_CURE, Office
 from bondrv.addin.libreoffice.session import Session, connect
@@ -28,9 +28,11 @@ class CalcHost:
     def install(self) -> str:
         self.office.python()  # without it the functions could not run
         profile.install(self.office)
+        launchers.install(self.office)
         return f"installed in {self.office.profile}; reopen any workbook that shows #NAME?"
 
     def uninstall(self) -> bool:
+        launchers.uninstall()
         return profile.uninstall(self.office)
 
     def checks(self) -> Iterator[Check]:
@@ -67,6 +69,13 @@ class CalcHost:
 @dataclass(frozen=True)
 class RunningCalc:
     session: Session
+
+    def checks(self) -> Iterator[Check]:
+        """Calc is started here on a sound PATH, which a trader's own shell may not have."""
+        if root := launchers.misleading_environment(self.session.office):
+            finding = f"a Calc started from this shell would take the Python of {root} for its own"
+            cure = f"start Calc from the menu, or deactivate; if bondrv is in there, {REINSTALL}"
+            yield Check("shell", finding, cure)
 
     def typed(self, formula: str) -> Any:
         with self.session.open() as book:

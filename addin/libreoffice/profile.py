@@ -64,7 +64,9 @@ def create_profile(office: Office) -> None:
         return
     try:
         command = office.command("--terminate_after_init")
-        subprocess.run(command, capture_output=True, timeout=START_SECONDS)
+        subprocess.run(
+            command, capture_output=True, env=office.environment(), timeout=START_SECONDS
+        )
     except subprocess.TimeoutExpired:
         raise HostError("LibreOffice did not start; open it once, close it, and retry") from None
     if not _index_path(office.profile).exists():

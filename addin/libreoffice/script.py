@@ -65,14 +65,15 @@ def call(
         cure = "set Tools > Options > Calc > Calculate > Date to 12/30/1899"
         return _failure(is_figure, f"this workbook counts days from {first_year}: {cure}")
     # Reading a range can compute other cells, and so come back here: read before locking.
-    request = json.dumps([function, [_argument(each) for each in passed or ()]]) + "\n"
+    arguments = [_argument(each) for each in passed or ()]
+    request = json.dumps([function, arguments], check_circular=False) + "\n"
     try:
         with _lock:
             result = _ask(python, request.encode())
     except OSError as error:
         return _failure(is_figure, f"bondrv's Python did not answer; run: bondrv doctor ({error})")
     if isinstance(result, list):
-        return "rows", tuple(tuple(map(_shown, row)) for row in result)
+        return "grid", (len(result), tuple(map(_column, zip(*result))))  # noqa: B905
     return "date" if isinstance(result, dict) else "value", _shown(result)
 
 
@@ -110,13 +111,23 @@ def _range(cells: Any) -> dict[str, Any]:
         cursor.gotoEndOfUsedArea(False)
         used = cursor.getRangeAddress().EndRow - address.StartRow + 1
         cells = cells.getCellRangeByPosition(0, 0, width - 1, max(min(height, used), 1) - 1)
-    rows = [list(row) for row in cells.getDataArray()]
+    rows, blank = list(map(list, cells.getDataArray())), [""] * width
+    while rows and rows[-1] == blank:  # the worker puts them back
+        rows.pop()
     for r, row in enumerate(rows):
         while None in row:  # a blank cell is empty text; None is an error
             c = row.index(None)
             code = cells.getCellByPosition(c, r).getError()
             row[c] = _ERROR_TEXTS.get(code, f"Err:{code}")
     return {"rows": rows, "height": height, "width": width}
+
+
+def _column(cells: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Basic is slow to take over a cell, so it is left to repeat the last one."""
+    count, last = len(cells), cells[-1]
+    while count > 1 and cells[count - 2] == last and type(cells[count - 2]) is type(last):
+        count -= 1
+    return tuple([cell if type(cell) is float else _shown(cell) for cell in cells[:count]])
 
 
 def _shown(cell: Any) -> Any:

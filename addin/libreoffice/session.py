@@ -18,7 +18,7 @@ from bondrv.addin.libreoffice.worker import serial_of
 START_SECONDS = 120
 _REPLY_SECONDS = 600
 _EXIT_SECONDS = 20
-_HANDOVER_SECONDS = 5
+_STARTED_FOR = "BondrvPipe"
 _FILTERS = {".pdf": "calc_pdf_Export", ".ods": "calc8", ".xlsx": "Calc MS Excel 2007 XML"}
 
 
@@ -27,7 +27,8 @@ class CellError(str):
 
 
 class Session:
-    def __init__(self, bridge: "subprocess.Popen[str]") -> None:
+    def __init__(self, office: Office, bridge: "subprocess.Popen[str]") -> None:
+        self.office = office
         self._bridge = bridge
         self._reader = ThreadPoolExecutor(1)
 
@@ -122,22 +123,24 @@ def connect(office: Office) -> Iterator[Session]:
         stdout=subprocess.PIPE,
         text=True,
     )
-    was_locked = office.is_running
-    launcher = _launch(office, f"--accept=pipe,name={pipe};urp;")
-    session = Session(bridge)
+    # A launcher that finds LibreOffice running passes `--accept` on, but not `-env`, and exits.
+    launcher = _launch(office, f"-env:{_STARTED_FOR}={pipe}", f"--accept=pipe,name={pipe};urp;")
+    session, is_ours = Session(office, bridge), False
     try:
         session.ask("connect", pipe, START_SECONDS)
+        is_ours = session.ask("variable", _STARTED_FOR) == pipe
         yield session
     finally:
-        # A launcher that finds LibreOffice running passes its arguments on and exits.
-        # One that stays found only the lock of a crash, and has started LibreOffice itself.
-        if was_locked and _exits(launcher, _HANDOVER_SECONDS):
-            _exits(_launch(office, f"--unaccept=pipe,name={pipe};urp;"), _EXIT_SECONDS)
-        else:
+        has_user = False
+        if is_ours:
             with suppress(HostError):
-                session.ask("terminate")
-            if not _exits(launcher, _EXIT_SECONDS) and not was_locked:
-                launcher.terminate()
+                has_user = not session.ask("terminate")
+        if not has_user and not _exits(launcher, _EXIT_SECONDS):
+            launcher.terminate()
+        elif has_user or not is_ours:
+            closer = _launch(office, f"--unaccept=pipe,name={pipe};urp;")
+            if not _exits(closer, _EXIT_SECONDS):
+                closer.terminate()
         with suppress(OSError, ValueError):
             bridge.communicate()
 
@@ -148,6 +151,12 @@ def _exits(process: "subprocess.Popen[bytes]", seconds: float) -> bool:
     return process.poll() is not None
 
 
-def _launch(office: Office, argument: str) -> "subprocess.Popen[bytes]":
+def _launch(office: Office, *arguments: str) -> "subprocess.Popen[bytes]":
     quiet = subprocess.DEVNULL
-    return subprocess.Popen(office.command(argument), stdin=quiet, stdout=quiet, stderr=quiet)
+    return subprocess.Popen(
+        office.command(*arguments),
+        stdin=quiet,
+        stdout=quiet,
+        stderr=quiet,
+        env=office.environment(),
+    )

@@ -5,6 +5,7 @@ import sys
 from datetime import datetime, timedelta
 from typing import Any
 
+from bondrv.core.collector import collector_paused
 from bondrv.udfs.declaration import DECLARATIONS
 
 _DAY_ZERO = datetime(1899, 12, 30)
@@ -15,19 +16,25 @@ def serial_of(moment: datetime) -> float:
     return (moment - _DAY_ZERO) / timedelta(days=1)
 
 
+@collector_paused()  # a range is thousands of lists, all gone by the end of the call
 def answer(request: bytes) -> str:
     name, arguments = json.loads(request)
     if name not in DECLARATIONS:
         return json.dumps(f"#ERROR {name} is not in this version of bondrv; run: bondrv install")
     result = DECLARATIONS[name].call(*map(_cells, arguments))
-    return json.dumps(result, default=lambda moment: {"date": serial_of(moment)})
+    return json.dumps(
+        result, check_circular=False, default=lambda moment: {"date": serial_of(moment)}
+    )
 
 
 def _cells(argument: Any) -> Any:
     """An argument as Excel would pass it: None for a blank, and a range at its full height."""
     if not isinstance(argument, dict):
         return None if argument == "" else argument
-    rows = [[None if cell == "" else cell for cell in row] for row in argument["rows"]]
+    rows = argument["rows"]
+    for row in rows:
+        if "" in row:
+            row[:] = [None if cell == "" else cell for cell in row]
     return rows + [[None] * argument["width"]] * (argument["height"] - len(rows))
 
 

@@ -1,13 +1,14 @@
 """Business days of the bond and swap markets."""
 
-from datetime import date
+import warnings
+from datetime import date, timedelta
 from enum import IntEnum
 from functools import cache
 from typing import Literal
 
 import numpy as np
 
-from bondrv.core.arrays import DateArray, IntArray
+from bondrv.core.arrays import DateArray, IntArray, some
 
 _YEARS = range(1970, 2101)
 
@@ -23,8 +24,27 @@ class Calendar(IntEnum):
     CANADA = 7
     JAPAN = 8
     SOFR = 9  # US, and closed on every Good Friday
+    SOUTH_AFRICA = 10
+    BRAZIL = 11
+    MEXICO = 12
+    INDIA = 13
+    CHINA = 14
+    SWEDEN = 15
+    KOREA = 16
 
 
+class BusinessDay(IntEnum):
+    """Where a date goes that is no business day."""
+
+    NONE = 0
+    FOLLOWING = 1
+    MODIFIED_FOLLOWING = 2  # back instead, if the next one is in another month
+
+
+_ROLLS: dict[int, Literal["following", "modifiedfollowing"]] = {
+    BusinessDay.FOLLOWING: "following",
+    BusinessDay.MODIFIED_FOLLOWING: "modifiedfollowing",
+}
 _FINANCIAL_CENTRES = {
     Calendar.UK: ("GB", "ENG", ("public",)),
     Calendar.SWITZERLAND: ("CH", "ZH", ("public",)),
@@ -32,7 +52,17 @@ _FINANCIAL_CENTRES = {
     Calendar.AUSTRALIA: ("AU", "NSW", ("public", "bank")),
     Calendar.CANADA: ("CA", "ON", ("public", "government", "optional")),
     Calendar.JAPAN: ("JP", None, ("public", "bank")),
+    Calendar.SOUTH_AFRICA: ("ZA", None, ("public",)),
+    Calendar.BRAZIL: ("BR", None, ("public",)),
+    Calendar.MEXICO: ("MX", None, ("public",)),
+    Calendar.INDIA: ("IN", "MH", ("public",)),
+    Calendar.CHINA: ("CN", None, ("public",)),
+    Calendar.SWEDEN: ("SE", None, ("public", "de_facto")),
+    Calendar.KOREA: ("KR", None, ("public", "bank")),
 }
+# The banks close on these too: (month, day), and days from Easter Sunday.
+_BANK_DATES = {Calendar.SWITZERLAND: ((1, 2),), Calendar.MEXICO: ((11, 2), (12, 12))}
+_FROM_EASTER = {Calendar.BRAZIL: (-48, -47, 60), Calendar.MEXICO: (-3, -2)}
 
 
 def _us_holidays(calendar: Calendar) -> list[date]:
@@ -62,18 +92,25 @@ def _us_holidays(calendar: Calendar) -> list[date]:
 
 def _holidays(calendar: Calendar) -> list[date]:
     import holidays  # slow to import, and most calls need no calendar
+    from dateutil.easter import easter
 
     if calendar in (Calendar.US, Calendar.SOFR):
         return _us_holidays(calendar)
     if calendar == Calendar.TARGET:
         return list(holidays.financial_holidays("ECB", years=_YEARS))
     country, region, categories = _FINANCIAL_CENTRES[calendar]
-    closed = holidays.country_holidays(
-        country, subdiv=region, years=_YEARS, categories=categories, language="en_US"
-    )
-    if calendar == Calendar.SWITZERLAND:
-        return [*closed, *(date(year, 1, 2) for year in _YEARS)]  # the banks keep Berchtold's Day
-    return [
+    # Older releases of the library have fewer categories, and count those days as public.
+    known = [
+        each for each in categories if each in getattr(holidays, country)().supported_categories
+    ]
+    with warnings.catch_warnings(action="ignore"):  # of years beyond a lunar calendar's table
+        closed = holidays.country_holidays(
+            country, subdiv=region, years=_YEARS, categories=known, language="en_US"
+        )
+    banks = [date(year, *day) for year in _YEARS for day in _BANK_DATES.get(calendar, ())]
+    for days in _FROM_EASTER.get(calendar, ()):
+        banks += [easter(year) + timedelta(days) for year in _YEARS]
+    return banks + [
         day
         for day, name in closed.items()
         if (calendar, name) != (Calendar.CANADA, "Easter Monday")
@@ -102,3 +139,24 @@ def add_business_days(dates: DateArray, days: IntArray, calendars: IntArray) -> 
                 dates[rows], days[rows], roll=roll, busdaycal=business_days(Calendar(calendar))
             )
     return moved
+
+
+def rolled(dates: DateArray, rule: IntArray | BusinessDay, calendars: IntArray) -> DateArray:
+    """Each date on a business day of its own calendar, by its own rule."""
+    moved = dates.copy()
+    for calendar in np.bincount(calendars).nonzero()[0].tolist():
+        for code, roll in _ROLLS.items():
+            if some(rows := (calendars == calendar) & (rule == code)):
+                moved[rows] = np.busday_offset(
+                    dates[rows], 0, roll, busdaycal=business_days(Calendar(calendar))
+                )
+    return moved
+
+
+def business_days_between(start: DateArray, end: DateArray, calendars: IntArray) -> IntArray:
+    """From each `start`, which counts, to its `end`, which does not."""
+    counts = np.zeros(len(start), np.intp)
+    for calendar in np.bincount(calendars).nonzero()[0].tolist():
+        rows, open_days = calendars == calendar, business_days(Calendar(calendar))
+        counts[rows] = np.busday_count(start[rows], end[rows], busdaycal=open_days)
+    return counts

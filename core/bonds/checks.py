@@ -3,27 +3,31 @@
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, DateArray, IntArray, every, some
-from bondrv.core.bonds.periods import CouponGrid
+from bondrv.core.bonds.dates import MAX_YEARS, PERPETUAL_DATE
+from bondrv.core.bonds.grid import CouponGrid
 from bondrv.core.bonds.schedules import Schedule
-from bondrv.core.bonds.terms import PERPETUAL_DATE, Bonds, Kind, Workout
+from bondrv.core.bonds.terms import Bonds, Kind, Workout
 from bondrv.core.faults import Faults
 
-MAX_YEARS = 200
 _LONGEST = np.array([int(MAX_YEARS * 365.25) + 1], "m8[D]")
 
 
-def term_faults(bonds: Bonds) -> Faults:
-    """The bonds whose terms contradict each other. Only the others may be priced."""
+def term_faults(bonds: Bonds, linkers: bool = False) -> Faults:
+    """The bonds whose terms contradict each other. Only the others may be priced.
+
+    Inflation-linked bonds are among them, unless the caller can deal with `linkers`.
+    """
     faults = Faults()
     settle, maturity = bonds.settle, bonds.maturity
     if some(bonds.kind > int(Kind.BOND)):
+        faults.merge(kind_faults(bonds.kind, linkers))
         _check_kinds(bonds, faults)
     life = maturity - settle
     if not (every(maturity > settle) and every(life <= _LONGEST)):
         faults.add(np.isnat(settle) | np.isnat(maturity), "settlement or maturity is missing")
         faults.add(
             maturity == PERPETUAL_DATE,
-            "a perpetual is worked out to a call: give calls with a date after settlement",
+            "a perpetual's coupon dates follow its calls: give calls, past or to come",
         )
         faults.add(
             maturity < settle, lambda i: f"maturity {maturity[i]} is before settlement {settle[i]}"
@@ -47,6 +51,11 @@ def term_faults(bonds: Bonds) -> Faults:
         np.isnat(bonds.issue_date) & np.isnat(bonds.first_coupon) & np.isnat(bonds.last_coupon)
     ):
         _check_odd_periods(bonds, faults)
+    if bonds.sinking is not None:
+        faults.add(
+            (bonds.sinking.counts > 0) & (bonds.in_kind_until > settle),
+            "a bond that still pays in kind cannot have sinking",
+        )
     for name in ("calls", "puts", "sinking", "coupon_steps"):
         if (schedule := getattr(bonds, name)) is not None:
             _check_schedule(name, schedule, bonds, faults)
@@ -66,17 +75,17 @@ def _check_amounts(bonds: Bonds, faults: Faults) -> None:
     )
 
 
-def kind_faults(kind: IntArray) -> Faults:
+def kind_faults(kind: IntArray, linkers: bool = False) -> Faults:
     """Securities that no terms would make a nominal bond."""
     faults = Faults()
-    faults.add(kind == Kind.LINKER, "inflation-linked: left out, as no nominal measure applies")
+    if not linkers:
+        faults.add(kind == Kind.LINKER, "inflation-linked: left out; LINKER_MEASURES values it")
     faults.add(kind == Kind.NOT_A_BOND, "not a bond: left out")
     return faults
 
 
 def _check_kinds(bonds: Bonds, faults: Faults) -> None:
     kind = bonds.kind
-    faults.merge(kind_faults(kind))
     faults.add(
         (kind == Kind.FLOATER) & ~bonds.is_floater, "floating-rate: left out, as it has no margin"
     )
@@ -136,9 +145,12 @@ def _check_odd_periods(bonds: Bonds, faults: Faults) -> None:
 
 
 def _is_coupon_date(bonds: Bonds, rows: IntArray, dates: DateArray) -> BoolArray:
-    on_grid = CouponGrid.of(bonds).take(rows).locate(dates).on_grid
-    paid = ~(dates < bonds.first_coupon[rows]) & ~(dates > bonds.last_coupon[rows])
-    return (on_grid & paid) | (dates == bonds.maturity[rows])
+    grid = CouponGrid.of(bonds).take(rows)
+    place = grid.locate(dates)
+    due = grid.unmoved().date(place.index)
+    early, late = np.maximum(due, dates), np.minimum(due, dates)  # as scheduled, or as moved
+    paid = ~(early < bonds.first_coupon[rows]) & ~(late > bonds.last_coupon[rows])
+    return (place.on_grid & paid) | (dates == bonds.maturity[rows])
 
 
 def _check_schedule(name: str, schedule: Schedule, bonds: Bonds, faults: Faults) -> None:

@@ -6,6 +6,8 @@ from bondrv.core.arrays import BoolArray, DateArray, IntArray
 
 EARLIEST = np.datetime64("1900-03-01", "D")  # Excel's serials are wrong before this
 LATEST = np.datetime64("2399-12-31", "D")
+MAX_YEARS = 200
+PERPETUAL_DATE = LATEST + np.timedelta64(1, "D")  # the maturity of a bond that has none
 
 # Month 0 is January 1600; the margins leave room to step beyond EARLIEST and LATEST.
 _MONTH_START = np.arange("1600-01", "2800-02", dtype="M8[M]").astype("M8[D]").view(np.int64)
@@ -13,13 +15,13 @@ _FIRST_DAY = _MONTH_START[:1]
 _MONTH_EVE = _MONTH_START - 1
 _DAYS = np.dtype("M8[D]")
 _MONTH_LENGTH = np.diff(_MONTH_START)
-_MONTH_OF_DAY = np.arange(len(_MONTH_LENGTH), dtype=np.int16).repeat(_MONTH_LENGTH)
+_MONTH_OF_DAY = np.arange(len(_MONTH_LENGTH), dtype=np.int16).repeat(_MONTH_LENGTH.astype(np.intp))
 
 
 def month_and_day(dates: DateArray) -> tuple[IntArray, IntArray]:
     """A running month number (0 modulo 12 is January) and the day of the month."""
     days = dates.view(np.int64)
-    month = _MONTH_OF_DAY.take(days - _FIRST_DAY, mode="clip").astype(np.int64)
+    month = _MONTH_OF_DAY.take(np.asarray(days - _FIRST_DAY, np.intp), mode="clip").astype(np.intp)
     return month, days - _MONTH_EVE[month]
 
 

@@ -13,6 +13,8 @@ from bondrv.core.bonds.dates import (
     month_length,
 )
 
+CONTINUOUS = 0  # as a frequency of compounding
+
 
 class DayCount(IntEnum):
     """The first five carry Excel's basis codes."""
@@ -24,13 +26,18 @@ class DayCount(IntEnum):
     THIRTY_E_360 = 4
     ACT_365_CANADA = 5  # level coupons; accrued by the day, the last days counted back
     ACT_365_JAPAN = 6  # level coupons; accrued by the day, up to the coupon
+    ACT_365_SOUTH_AFRICA = 7  # level coupons; accrued by the day, back from the coupon when ex
+    COMPOUNDED_BRAZIL = 8  # level coupons, which compound to the annual rate
 
     @property
     def label(self) -> str:
         return _LABELS[self]
 
 
-_LABELS = ("30/360", "ACT/ACT", "ACT/360", "ACT/365", "30E/360", "ACT/365 CA", "ACT/365 JP")
+_LABELS = (
+    "30/360", "ACT/ACT", "ACT/360", "ACT/365", "30E/360",
+    "ACT/365 CA", "ACT/365 JP", "ACT/365 ZA", "ACT/ACT BR",
+)  # fmt: skip
 
 
 def days_360(

@@ -4,8 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray, IntArray
+from bondrv.core.arrays import BoolArray, FloatArray, IntArray, every, some
+from bondrv.core.bonds.calendars import BusinessDay, business_days_between, rolled
+from bondrv.core.bonds.dates import days_between
+from bondrv.core.bonds.daycount import days_without_leap_days
 from bondrv.core.bonds.flows import CashFlows
+from bondrv.core.bonds.markets import YieldMethod
 
 # From a log growth per coupon period: sum PV, sum PV*periods and, if asked, sum PV*periods^2.
 Moments = Callable[[FloatArray, int], list[FloatArray]]
@@ -14,15 +18,105 @@ _FEW_FLOWS = 4000  # below this, summing flow by flow takes fewer steps than the
 
 
 def moments_of(flows: CashFlows) -> Moments:
-    """A function of (log growth, how many moments)."""
-    counts = flows.counts
-    if flows.has_level_coupons and len(flows) == 1:
-        first, periods, amount = _flows_of_one_bond(flows)
-    elif flows.has_level_coupons and flows.offsets[-1] > _FEW_FLOWS:
-        return _by_annuity(flows)
+    """A function of (log growth, how many moments), under each bond's `yield_method`."""
+    method = flows.bonds.yield_method
+    if not some(method):
+        return _over_periods(flows)
+    if some((method == YieldMethod.TRUE) | (method == YieldMethod.BUSINESS_252)):
+        moments = _flow_by_flow(flows.counts, flows.first, yield_periods(flows), flows.amount)
     else:
-        first, periods, amount = flows.first, flows.periods, flows.amount
+        moments = _over_periods(flows)
+    if some(simple_start := method == YieldMethod.TREASURY):
+        # Of a long first period, only the part before the next notional date is broken.
+        broken = flows.first_periods - np.maximum(np.ceil(flows.first_periods) - 1, 0)
+        moments = _with_simple_start(moments, broken * simple_start)
+    if some(japanese := is_one_annuity(flows)):
+        moments = _either(japanese, _as_one_annuity(flows), moments)
+    return moments
 
+
+def yield_periods(flows: CashFlows) -> FloatArray:
+    """The time to each flow in coupon periods, as its bond's `yield_method` counts it."""
+    bonds, periods = flows.bonds, flows.periods.copy()
+    method = flows.each(bonds.yield_method)
+    if len(true := (method == YieldMethod.TRUE).nonzero()[0]):
+        due, owner = flows.date[true], flows.owner[true]
+        delay = days_between(due, rolled(due, BusinessDay.FOLLOWING, bonds.calendar[owner]))
+        late = delay.nonzero()[0]
+        period = flows.schedule.grid.take(owner[late]).locate(due[late])
+        periods[true[late]] += delay[late] / days_between(period.before, period.after)
+    if len(counted := (method == YieldMethod.BUSINESS_252).nonzero()[0]):
+        owner = flows.owner[counted]
+        days = business_days_between(
+            bonds.settle[owner], flows.date[counted], bonds.calendar[owner]
+        )
+        periods[counted] = days / 252 * bonds.frequency[owner]
+    return periods
+
+
+def japanese_years(flows: CashFlows) -> FloatArray:
+    """Years to the last flow. Beyond a year, 29 February does not count."""
+    settle = flows.bonds.settle
+    years = days_without_leap_days(settle, flows.end) / 365
+    return np.where(years < 1, days_between(settle, flows.end) / 365, years)
+
+
+def is_one_annuity(flows: CashFlows) -> BoolArray:
+    """The bonds that Japan's compound formula prices. It knows only one coupon on one face."""
+    bonds = flows.bonds
+    japanese = bonds.yield_method >= int(YieldMethod.COMPOUND)
+    if some(japanese):
+        japanese &= ~bonds.is_floater & ~(bonds.in_kind_until > bonds.settle)
+        for schedule in filter(None, (bonds.sinking, bonds.coupon_steps)):
+            japanese &= schedule.counts == 0
+    return japanese
+
+
+def _over_periods(flows: CashFlows) -> Moments:
+    if flows.has_level_coupons and len(flows) == 1:
+        return _flow_by_flow(flows.counts, *_flows_of_one_bond(flows))
+    if flows.has_level_coupons and flows.offsets[-1] > _FEW_FLOWS:
+        first, level, last = flows.level_amounts
+        between = np.maximum(flows.counts - 2.0, 1.0)
+        level = level * (flows.counts > 2)
+        return _by_annuity(first, flows.first_periods, level, between, last, flows.last_periods)
+    return _flow_by_flow(flows.counts, flows.first, flows.periods, flows.amount)
+
+
+def _as_one_annuity(flows: CashFlows) -> Moments:
+    """The formula gives a clean price, so accrued interest counts as paid at once."""
+    frequency = flows.bonds.frequency
+    life, level = japanese_years(flows) * frequency, 100 * flows.current_rate / frequency
+    return _by_annuity(flows.yield_accrued, life * 0, level, life, flows.redemption, life)
+
+
+def _either(chosen: BoolArray, first: Moments, other: Moments) -> Moments:
+    def moments(growth: FloatArray, count: int) -> list[FloatArray]:
+        pairs = zip(first(growth, count), other(growth, count), strict=True)
+        return [np.where(chosen, one, two) for one, two in pairs]
+
+    return first if every(chosen) else moments
+
+
+def _with_simple_start(compound: Moments, broken: FloatArray) -> Moments:
+    """The first `broken` periods earn simple interest."""
+
+    def moments(growth: FloatArray, count: int) -> list[FloatArray]:
+        sums, simple = compound(growth, count), 1 + broken * np.expm1(growth)
+        share = broken * np.exp(growth) / simple
+        later = share - broken  # than under compounding: the change in each flow's mean time
+        if count > 2:
+            sums[2] += 2 * later * sums[1] + (later**2 - share * (1 - share)) * sums[0]
+        if count > 1:
+            sums[1] += later * sums[0]
+        return [each * np.exp(growth * broken) / simple for each in sums]
+
+    return moments
+
+
+def _flow_by_flow(
+    counts: IntArray, first: IntArray, periods: FloatArray, amount: FloatArray
+) -> Moments:
     def moments(growth: FloatArray, count: int) -> list[FloatArray]:
         values = growth.repeat(counts)
         values *= periods
@@ -42,15 +136,18 @@ def _flows_of_one_bond(flows: CashFlows) -> tuple[IntArray, FloatArray, FloatArr
     periods = np.arange(flows.counts[0]) + flows.first_periods
     amount = level.repeat(len(periods))
     amount[0], amount[-1], periods[-1] = first[0], last[0], flows.last_periods[0]
-    return np.zeros(1, np.int64), periods, amount
+    return np.zeros(1, np.intp), periods, amount
 
 
-def _by_annuity(flows: CashFlows) -> Moments:
-    """The first flow, the last, and the level coupons between them as one annuity."""
-    first_amount, level, last_amount = flows.level_amounts
-    first_time, last_time = flows.first_periods, flows.last_periods
-    between = np.maximum(flows.counts - 2.0, 1.0)
-    level = level * (flows.counts > 2)
+def _by_annuity(
+    first_amount: FloatArray,
+    first_time: FloatArray,
+    level: FloatArray,
+    between: FloatArray,
+    last_amount: FloatArray,
+    last_time: FloatArray,
+) -> Moments:
+    """The first flow, the last, and as one annuity the level coupons of the periods `between`."""
 
     def moments(growth: FloatArray, count: int) -> list[FloatArray]:
         growth = np.where(growth == 0, 1e-200, growth)

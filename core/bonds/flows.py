@@ -9,15 +9,17 @@ from bondrv.core.arrays import (
     DateArray,
     FloatArray,
     IntArray,
+    every,
     offsets_from_counts,
     ragged_ranges,
+    rounded,
     running_sum,
     some,
 )
-from bondrv.core.bonds.calendars import add_business_days
-from bondrv.core.bonds.dates import date_in_month, days_between
-from bondrv.core.bonds.daycount import DayCount
-from bondrv.core.bonds.periods import Periods, remaining_periods
+from bondrv.core.bonds.calendars import add_business_days, rolled
+from bondrv.core.bonds.dates import days_between
+from bondrv.core.bonds.daycount import DayCount, days_360
+from bondrv.core.bonds.periods import COUNTS_30, Periods, remaining_periods
 from bondrv.core.bonds.schedules import MAX_FLOWS, row_date_keys
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.caches import lazy
@@ -28,12 +30,12 @@ _DAYS_IN_YEAR = np.array(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CashFlows:
     """Flat arrays, one entry a flow, with an offset per bond; each is built when first used.
 
     Money is per 100 of the face outstanding at settlement. Every bond has at least one flow, and
-    one on each coupon date even where it is zero. Dates are not moved off holidays.
+    one on each coupon date even where it is zero. Only `business_day` moves dates off holidays.
     """
 
     bonds: Bonds
@@ -41,17 +43,22 @@ class CashFlows:
     redemption: FloatArray  # the price at which principal is repaid on `end`
     schedule: Periods
     projected: FloatArray | None = None  # a floater's index, one a flow, in place of `index_rate`
+    uplift: FloatArray | None = None  # what a linker's index multiplies each `amount` by
 
     def __len__(self) -> int:
         return len(self.end)
 
     def take(self, rows: IntArray) -> "CashFlows":
         """The flows of the given bonds, in that order; rows may repeat."""
-        taken = cash_flows(self.bonds.take(rows), self.end[rows], self.redemption[rows])
-        if self.projected is None:
+        bonds, schedule = self.bonds.take(rows), self.schedule.take(rows)
+        taken = CashFlows(bonds, self.end[rows], self.redemption[rows], schedule)
+        if self.projected is None and self.uplift is None:
             return taken
         entries = ragged_ranges(self.offsets[rows], self.counts[rows])
-        return replace(taken, projected=self.projected[entries])
+        projected, uplift = (
+            None if each is None else each[entries] for each in (self.projected, self.uplift)
+        )
+        return replace(taken, projected=projected, uplift=uplift)
 
     def total(self, values: FloatArray) -> FloatArray:
         """Sum over each bond's flows, along the first axis."""
@@ -98,9 +105,9 @@ class CashFlows:
         """The coupon rate of the period that holds settlement."""
         steps = self.bonds.coupon_steps
         if steps is None:
-            return self.bonds.coupon
+            return self._coupon_rate
         stepped = steps.latest(np.arange(len(self)), self.schedule.start)[1]
-        return np.where(np.isnan(stepped), self.bonds.coupon, stepped)
+        return np.where(np.isnan(stepped), self._coupon_rate, stepped)
 
     @lazy
     def accrued(self) -> FloatArray:
@@ -109,7 +116,12 @@ class CashFlows:
         years = self._years(schedule.elapsed, bonds.settle)
         if some(bonds.day_count >= int(DayCount.ACT_365_CANADA)):
             years = self._level_coupon_years(years)
-        return 100.0 * self.current_rate * years - self._seller_coupon
+        accrued = 100.0 * self.current_rate * years - self._seller_coupon
+        if self._resets_daily is not None:
+            accrued = np.where(self._resets_daily, self._accrued_daily(bonds.settle), accrued)
+        if some(bonds.rounds_accrued):
+            accrued = np.where(bonds.rounds_accrued, rounded(accrued), accrued)
+        return accrued
 
     @lazy
     def yield_accrued(self) -> FloatArray:
@@ -123,6 +135,12 @@ class CashFlows:
         )
 
     @lazy
+    def flat_index(self) -> FloatArray:
+        """A floater's index. With none given, it stays where the current coupon puts it."""
+        bonds = self.bonds
+        return np.where(np.isnan(bonds.index_rate), bonds.coupon - bonds.margin, bonds.index_rate)
+
+    @lazy
     def first_periods(self) -> FloatArray:
         """Coupon periods from settlement to the first flow."""
         return self.schedule.first_length - self.schedule.elapsed
@@ -130,19 +148,35 @@ class CashFlows:
     @lazy
     def last_periods(self) -> FloatArray:
         """Coupon periods from settlement to the last flow."""
-        return self.first_periods + (self.schedule.last_length + (self.counts - 2)) * self._several
+        if self._moved_thirty is not None:
+            return self.periods[self.last]
+        return self._last_of_whole_periods
+
+    @lazy
+    def average_end(self) -> DateArray:
+        """The mean date of the repayments, at which a curve of yields is read."""
+        if self.bonds.sinking is None:
+            return self.end
+        early = self.total(self.principal * days_between(self.date, self.each(self.end)))
+        return self.end - np.round(early / self.total(self.principal)).astype("m8[D]")
 
     @lazy
     def has_level_coupons(self) -> bool:
         """Whether, in every bond, only the first and the last flow differ from the rest."""
         bonds = self.bonds
         schedules = bonds.sinking is not None or bonds.coupon_steps is not None
-        return not schedules and self._days_in_year is None and not some(bonds.is_floater)
+        by_day = self._days_in_year is not None or self._moved_thirty is not None
+        grows = self._in_kind is not None or self.uplift is not None
+        return not (schedules or by_day or grows or some(bonds.is_floater))
+
+    @lazy
+    def share_settlement_and_frequency(self) -> bool:
+        return all(every(each == each[:1]) for each in (self.bonds.settle, self.bonds.frequency))
 
     @lazy
     def level_amounts(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """With level coupons: the first flow, a regular one and the last. A lone flow is last."""
-        level = self.bonds.coupon / self.bonds.frequency * 100
+        level = self._coupon_rate / self.bonds.frequency * 100
         first = level * self.schedule.first_length - self._seller_coupon
         several = self._several
         last = np.where(several, level * self.schedule.last_length, first) + self.redemption
@@ -166,13 +200,15 @@ class CashFlows:
 
     @lazy
     def date(self) -> DateArray:
-        grid = self.schedule.grid
-        months = self.each(grid.step)
-        months *= self.number
-        months += self.each(grid.month + self.schedule.first_index * grid.step)
-        dates = date_in_month(months, self.each(grid.day))
+        dates = self.schedule.grid.dates(self.schedule.first_index, self.counts, self.number)
         dates[self.last] = self.end
         return dates
+
+    @lazy
+    def days(self) -> IntArray:
+        """From settlement. Whole numbers subtract much faster than dates."""
+        days = self.date.view(np.int64) - self.each(self.bonds.settle.view(np.int64))
+        return days.astype(np.intp, copy=False)
 
     @lazy
     def start(self) -> DateArray:
@@ -186,8 +222,12 @@ class CashFlows:
         """Time from settlement in coupon periods: the exponent of the yield formula."""
         periods = self.each(self.first_periods)
         periods += self.number
-        periods[self.last] = self.last_periods
-        return periods
+        periods[self.last] = self._last_of_whole_periods
+        if self._moved_thirty is None:
+            return periods
+        by_day = running_sum(self.accrual, self.offsets) * self.each(self.bonds.frequency)
+        by_day -= self.each(self.schedule.elapsed)
+        return np.where(self.each(self._moved_thirty), by_day, periods)
 
     @lazy
     def accrual(self) -> FloatArray:
@@ -199,22 +239,22 @@ class CashFlows:
         if self._days_in_year is not None:
             by_day = days_between(self.start, self.date) / self.each(self._days_in_year)
             years = np.where(np.isnan(by_day), years, by_day)
+        if self._moved_thirty is not None:
+            european = self.each(self.bonds.day_count == DayCount.THIRTY_E_360)
+            moved = self.each(self._moved_thirty) & (self.number > 0)
+            years = np.where(moved, days_360(self.start, self.date, european) / 360, years)
         return years
 
     @lazy
     def rate(self) -> FloatArray:
         """The annual coupon rate of the flow's period."""
         bonds = self.bonds
-        rate = self.each(bonds.coupon)
+        rate = self.each(self._coupon_rate)
         if bonds.coupon_steps is not None:
             stepped = bonds.coupon_steps.latest(self.owner, self.start)[1]
             rate = np.where(np.isnan(stepped), rate, stepped)
         if some(bonds.is_floater):
-            # With no index given, it is taken to stay where the current coupon puts it.
-            flat = np.where(
-                np.isnan(bonds.index_rate), bonds.coupon - bonds.margin, bonds.index_rate
-            )
-            index = self.each(flat) if self.projected is None else self.projected
+            index = self.each(self.flat_index) if self.projected is None else self.projected
             floating = np.fmax(index + self.each(bonds.margin), self.each(bonds.floor))
             floating = np.fmin(floating, self.each(bonds.cap))
             rate = np.where(self.each(bonds.is_floater) & (self.number > 0), floating, rate)
@@ -224,32 +264,48 @@ class CashFlows:
     def outstanding(self) -> FloatArray:
         """Face outstanding during the flow's period."""
         if self.bonds.sinking is None:
-            return self.each(np.full(len(self), 100.0))
-        return np.maximum(100 - running_sum(self._sunk, self.offsets) + self._sunk, 0)
+            face = self.each(np.full(len(self), 100.0))
+        else:
+            face = np.maximum(100 - running_sum(self._sunk, self.offsets) + self._sunk, 0)
+        if self._in_kind is not None:
+            growth = np.log1p(self._interest * self._in_kind / 100)
+            face *= np.exp(running_sum(growth, self.offsets) - growth)
+        return face
 
     @lazy
     def coupon(self) -> FloatArray:
-        face = 100.0 if self.bonds.sinking is None else self.outstanding
-        coupon = self.rate * self.accrual
-        coupon *= face
-        coupon[self.first] -= self._seller_coupon
-        return coupon
+        if self._has_constant_face:
+            return self._interest
+        coupon = self._interest * (self.outstanding / 100)
+        return coupon if self._in_kind is None else coupon * ~self._in_kind
+
+    @property
+    def in_kind(self) -> FloatArray:
+        """Interest that is added to principal, and so is no `coupon`."""
+        if self._in_kind is None:
+            return self.each(np.zeros(len(self)))
+        return self._interest * self._in_kind * self.outstanding / 100
 
     @lazy
     def principal(self) -> FloatArray:
-        if self.bonds.sinking is None:
+        if self._has_constant_face:
             principal = self.each(np.zeros(len(self)))
             principal[self.last] = self.redemption
             return principal
         principal = self._sunk.copy()
         left = np.maximum(self.outstanding[self.last] - principal[self.last], 0)
         principal[self.last] += left * self.redemption / 100
+        if self._in_kind is not None:
+            # A coupon that falls due has become principal; interest short of one is paid at par.
+            price = np.where(self.schedule.grid.locate(self.end).on_grid, self.redemption, 100)
+            principal[self.last] += self.in_kind[self.last] * price / 100
         return principal
 
     @lazy
     def amount(self) -> FloatArray:
         if not self.has_level_coupons:
-            return self.coupon + self.principal
+            amount = self.coupon + self.principal
+            return amount if self.uplift is None else amount * self.uplift
         first, level, last = self.level_amounts
         amount = self.each(level)
         amount[self.first], amount[self.last] = first, last
@@ -258,6 +314,65 @@ class CashFlows:
     @lazy
     def _several(self) -> BoolArray:
         return self.counts > 1
+
+    @lazy
+    def _last_of_whole_periods(self) -> FloatArray:
+        return self.first_periods + (self.schedule.last_length + (self.counts - 2)) * self._several
+
+    @lazy
+    def _coupon_rate(self) -> FloatArray:
+        """The coupon as a simple rate."""
+        bonds = self.bonds
+        compounded = bonds.day_count == int(DayCount.COMPOUNDED_BRAZIL)
+        if not some(compounded):
+            return bonds.coupon
+        simple = bonds.frequency * np.expm1(np.log1p(bonds.coupon) / bonds.frequency)
+        return np.where(compounded, simple, bonds.coupon)
+
+    @lazy
+    def _interest(self) -> FloatArray:
+        """The buyer's, per 100 of the face outstanding during the flow's period."""
+        interest = self.rate * self.accrual
+        interest *= 100.0
+        interest[self.first] -= self._seller_coupon
+        if (daily := self._resets_daily) is not None:
+            interest[self.first[daily]] = self._accrued_daily(self.date[self.first])[daily]
+        return interest
+
+    @property
+    def _has_constant_face(self) -> bool:
+        return self.bonds.sinking is None and self._in_kind is None
+
+    @lazy
+    def _in_kind(self) -> BoolArray | None:
+        """The coupons that are added to principal; None if there are none."""
+        until = self.bonds.in_kind_until
+        if not some(until > self.bonds.settle):
+            return None
+        if some(self.bonds.business_day):
+            until = np.maximum(until, rolled(until, self.bonds.business_day, self.bonds.calendar))
+        return self.date <= self.each(until)
+
+    @lazy
+    def _moved_thirty(self) -> BoolArray | None:
+        """The 30/360 bonds whose periods `business_day` makes unequal; None if there are none."""
+        if not some(self.bonds.business_day):
+            return None
+        moved = COUNTS_30[self.bonds.day_count] & (self.bonds.business_day > 0)
+        return moved if some(moved) else None
+
+    @lazy
+    def _resets_daily(self) -> BoolArray | None:
+        """The floaters whose stated `accrued` is of the current period; None if there are none."""
+        current = self.bonds.accrued_on >= self.schedule.start
+        return current & ~self.ex_dividend if some(current) else None
+
+    def _accrued_daily(self, until: DateArray) -> FloatArray:
+        """The stated `accrued`, and index plus margin for each day from then."""
+        bonds = self.bonds
+        rate = np.fmin(np.fmax(self.flat_index + bonds.margin, bonds.floor), bonds.cap)
+        year = np.where(bonds.day_count == DayCount.ACT_365, 365, 360)
+        return bonds.accrued + 100 * rate * days_between(bonds.accrued_on, until) / year
 
     @lazy
     def _sunk(self) -> FloatArray:
@@ -290,13 +405,15 @@ class CashFlows:
         return np.where(np.isnan(by_day), years, by_day)
 
     def _level_coupon_years(self, years: FloatArray) -> FloatArray:
-        """Canada and Japan accrue by the day towards a level coupon."""
+        """Canada, Japan and South Africa accrue by the day towards a level coupon."""
         bonds, schedule = self.bonds, self.schedule
         full = schedule.next_length / bonds.frequency
         forward = days_between(schedule.start, bonds.settle) / 365
         backward = full - days_between(bonds.settle, schedule.next_coupon) / 365
         canada = np.where(forward < full, forward, backward)
         japan = np.minimum(forward, full)
+        african = np.where(self.ex_dividend, backward, forward)
+        years = np.where(bonds.day_count == DayCount.ACT_365_SOUTH_AFRICA, african, years)
         years = np.where(bonds.day_count == DayCount.ACT_365_CANADA, canada, years)
         return np.where(bonds.day_count == DayCount.ACT_365_JAPAN, japan, years)
 

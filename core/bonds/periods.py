@@ -1,78 +1,16 @@
-"""Coupon dates, and the lengths of coupon periods, measured in regular periods."""
+"""The lengths of coupon periods, measured in regular periods."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray, every, some
-from bondrv.core.bonds.dates import date_in_month, days_between, month_and_day, month_length
+from bondrv.core.arrays import DateArray, FloatArray, IntArray, every, some
+from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.daycount import DayCount, days_360
+from bondrv.core.bonds.grid import CouponGrid, Place
 from bondrv.core.bonds.terms import Bonds
 
-_COUNTS_30 = np.array([day_count.label.startswith("30") for day_count in DayCount])
-
-
-class Place(NamedTuple):
-    """A date within the regular period that starts at grid date `index`."""
-
-    date: DateArray
-    index: IntArray  # type: ignore[assignment]
-    before: DateArray
-    after: DateArray
-
-    @property
-    def on_grid(self) -> BoolArray:
-        return self.date == self.before
-
-
-@dataclass(frozen=True)
-class CouponGrid:
-    """Each bond's regular coupon dates, real or notional, numbered from an anchor at 0."""
-
-    month: IntArray
-    day: IntArray  # 31 for month ends
-    step: IntArray
-
-    @classmethod
-    def through(cls, anchor: DateArray, bonds: Bonds) -> "CouponGrid":
-        month, day = month_and_day(anchor)
-        day[bonds.end_of_month & (day == month_length(month))] = 31
-        return cls(month, day, 12 // bonds.frequency)
-
-    @classmethod
-    def of(cls, bonds: Bonds) -> "CouponGrid":
-        """Anchored on the last regular coupon, or on a first coupon that is off that cycle."""
-        no_last, no_first = np.isnat(bonds.last_coupon), np.isnat(bonds.first_coupon)
-        grid = cls.through(np.where(no_last, bonds.maturity, bonds.last_coupon), bonds)
-        if every(no_first):
-            return grid
-        first = np.where(no_first, bonds.maturity, bonds.first_coupon)
-        off_cycle = ~no_first & ~grid.locate(first).on_grid
-        if not some(off_cycle):
-            return grid
-        # A month end that both dates can share (28 August and 28 February) is no change of cycle.
-        shared = cls(grid.month, month_and_day(first)[1], grid.step)
-        anchor = grid.date(np.zeros_like(grid.month))
-        agrees = shared.locate(first).on_grid & shared.locate(anchor).on_grid
-        forward = cls.through(first, bonds)
-        moved = off_cycle & ~agrees & no_last
-        day = np.where(off_cycle & agrees, shared.day, np.where(moved, forward.day, grid.day))
-        return cls(np.where(moved, forward.month, grid.month), day, grid.step)
-
-    def take(self, rows: IntArray) -> "CouponGrid":
-        return CouponGrid(self.month[rows], self.day[rows], self.step[rows])
-
-    def date(self, index: IntArray) -> DateArray:
-        return date_in_month(self.month + index * self.step, self.day)
-
-    def locate(self, dates: DateArray) -> Place:
-        month, day = month_and_day(dates)
-        early = day < np.minimum(self.day, month_length(month))
-        index: IntArray = (month - early - self.month) // self.step
-        month = self.month + index * self.step
-        before, after = date_in_month(month, self.day), date_in_month(month + self.step, self.day)
-        return Place(dates, index, before, after)
+COUNTS_30 = np.array([day_count.label.startswith("30") for day_count in DayCount])
 
 
 @dataclass(frozen=True)
@@ -89,6 +27,9 @@ class Periods:
     next_coupon: DateArray  # as scheduled, whatever the workout
     next_length: FloatArray
 
+    def take(self, rows: IntArray) -> "Periods":
+        return Periods(*(column.take(rows) for column in vars(self).values()))
+
 
 def remaining_periods(bonds: Bonds, end: DateArray) -> Periods:
     """The periods from each bond's settlement to `end`, its maturity or a workout date."""
@@ -96,7 +37,7 @@ def remaining_periods(bonds: Bonds, end: DateArray) -> Periods:
     if to_maturity and every(np.isnat(bonds.last_coupon)) and every(np.isnat(bonds.first_coupon)):
         grid = CouponGrid.through(bonds.maturity, bonds)
         now = grid.locate(bonds.settle)
-        if not some(bonds.issue_date > now.before):
+        if not (some(bonds.issue_date > now.before) or some(bonds.business_day)):
             whole = np.ones(len(bonds))
             elapsed = _length(bonds, grid, Place(now.before, *now[1:]), now)
             return Periods(
@@ -109,7 +50,10 @@ def _periods_with_stubs(bonds: Bonds, end: DateArray) -> Periods:
     grid = CouponGrid.of(bonds)
     now, finish = grid.locate(bonds.settle), grid.locate(end)
     has_first = ~np.isnat(bonds.first_coupon)
-    first_paid = grid.locate(np.where(has_first, bonds.first_coupon, bonds.settle)).index
+    first = np.where(has_first, bonds.first_coupon, bonds.settle)
+    first_paid = grid.locate(first).index
+    if some(bonds.business_day):  # `first_coupon` may be given as scheduled, or as moved
+        first_paid = np.maximum(first_paid, grid.unmoved().locate(first).index)
     first_index = np.maximum(now.index + 1, first_paid)
 
     def last_index_before(place: Place) -> IntArray:
@@ -120,7 +64,7 @@ def _periods_with_stubs(bonds: Bonds, end: DateArray) -> Periods:
     counts = np.maximum(last_index - first_index + 1, 0) + 1
 
     previous = grid.date(np.where(np.isnat(bonds.last_coupon), now.index, np.minimum(now.index, 0)))
-    in_first = (bonds.issue_date > previous) | (bonds.settle < bonds.first_coupon)
+    in_first = (bonds.issue_date > previous) | (has_first & (now.index < first_paid))
     start = grid.locate(
         np.where(in_first & ~np.isnat(bonds.issue_date), bonds.issue_date, previous)
     )
@@ -145,14 +89,15 @@ def _periods_with_stubs(bonds: Bonds, end: DateArray) -> Periods:
 
 def _length(bonds: Bonds, grid: CouponGrid, start: Place, end: Place) -> FloatArray:
     """Regular periods from `start` to `end`, by each bond's day count."""
-    thirty = _COUNTS_30[bonds.day_count]
+    thirty = COUNTS_30[bonds.day_count]
     whole = end.index - start.index
     by_thirty = by_actual = np.empty(0)
     if some(thirty):
         european = bonds.day_count == int(DayCount.THIRTY_E_360)
         # A bond that pays on the 28th of every month has no month-end coupon in February.
         days = days_360(start.date, end.date, european, bonds.excel | (grid.day > 28), bonds.excel)
-        by_thirty = np.where(start.on_grid & end.on_grid, whole, days * bonds.frequency / 360)
+        level = start.on_grid & end.on_grid & (bonds.business_day == 0)
+        by_thirty = np.where(level, whole, days * bonds.frequency / 360)
         if every(thirty):
             return by_thirty
     by_actual = whole + _share_of_period(bonds, end)

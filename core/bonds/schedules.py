@@ -22,7 +22,7 @@ MAX_FLOWS = 25_000_000  # in one call: 200,000 semiannual bonds of 60 years
 
 def row_date_keys(rows: IntArray, dates: DateArray) -> IntArray:
     """One integer that sorts by row, then by date, for searching ragged data."""
-    return (rows << 22) + dates.view(np.int64) + (1 << 21)
+    return (rows.astype(np.int64, copy=False) << 22) + dates.view(np.int64) + (1 << 21)
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Schedule:
     @classmethod
     def of(cls, entries: Sequence[Sequence[tuple[object, float]]]) -> "Schedule":
         """From one list of (date, value) a bond."""
-        counts = np.fromiter(map(len, entries), np.int64, len(entries))
+        counts = np.fromiter(map(len, entries), np.intp, len(entries))
         date = np.array([day for bond in entries for day, _ in bond], dtype="M8[D]")
         value = np.array([value for bond in entries for _, value in bond], dtype=float)
         order = row_date_keys(np.arange(len(counts)).repeat(counts), date).argsort(kind="stable")
@@ -93,5 +93,5 @@ class Schedule:
 def repeated(column: Any, size: int) -> Any:
     """A column of one entry, an array or a `Schedule`, as a column of `size`."""
     if isinstance(column, Schedule):
-        return column.take(np.zeros(size, np.int64))
+        return column.take(np.zeros(size, np.intp))
     return np.full(size, column[0], column.dtype)

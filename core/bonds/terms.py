@@ -6,14 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray, every, some
-from bondrv.core.bonds.dates import LATEST, add_months
-from bondrv.core.bonds.markets import MARKET_NAMES, PRESETS, YieldRule
+from bondrv.core.arrays import (
+    NO_DATE,
+    BoolArray,
+    DateArray,
+    FloatArray,
+    IntArray,
+    TextArray,
+    every,
+    some,
+)
+from bondrv.core.bonds.calendars import BusinessDay, rolled
+from bondrv.core.bonds.dates import LATEST, MAX_YEARS, PERPETUAL_DATE, add_months
+from bondrv.core.bonds.markets import (
+    CURRENCIES,
+    MARKET_NAMES,
+    PRESETS,
+    CouponDates,
+    FinalTime,
+    YieldMethod,
+)
 from bondrv.core.bonds.schedules import Schedule, repeated
 from bondrv.core.faults import InputError
 
 UNSTATED = -1  # in a column of integers or codes; floats use NaN and dates NaT
-PERPETUAL_DATE = LATEST + np.timedelta64(1, "D")  # the maturity of a bond that has none
+OLD_LAG = 8  # months: the `cpi_lag` of the oldest gilts
 _FOR_EVER = 1200  # months
 
 
@@ -49,8 +66,8 @@ class Workout(IntEnum):
 class Bonds:
     """One entry a bond in every column. Build with `make_bonds`; one bond is a batch of one.
 
-    A perpetual or fixed-to-float bond is cut off at its call: `maturity` and `redemption` are the
-    call's, and `cut_at_call` says so.
+    A fixed-to-float bond is cut off where it would float, and a perpetual a century after its last
+    call: `maturity` and `redemption` are those of a call on that day, and `cut_at_call` says so.
     """
 
     settle: DateArray
@@ -63,25 +80,37 @@ class Bonds:
     final_simple: BoolArray
     settle_days: IntArray
     calendar: IntArray
+    final_time: IntArray
+    yield_method: IntArray
+    yield_frequency: IntArray
     ex_dividend_days: IntArray
     ex_dividend_business: BoolArray
     end_of_month: BoolArray
-    yield_rule: IntArray
+    coupon_dates: IntArray
+    rounds_accrued: BoolArray
     short_zeros_are_bills: BoolArray
     money_market_year: IntArray
     excel: BoolArray  # Excel's arithmetic, with `day_count` as its basis
     cut_at_call: BoolArray
+    assumed_periods: BoolArray  # `frequency` or `day_count` is only the market's
+    business_day: IntArray
+    in_kind_until: DateArray
     redemption: FloatArray
     issue_date: DateArray
     first_coupon: DateArray
     last_coupon: DateArray
     call_style: IntArray  # UNSTATED reads as DATES, except on a lattice
+    call_notice: IntArray  # calendar days; UNSTATED leaves it to the model
     workout: IntArray
     workout_date: DateArray
     margin: FloatArray  # decimal; NaN for a fixed coupon
     index_rate: FloatArray
     cap: FloatArray
     floor: FloatArray
+    accrued: FloatArray  # of a floater that resets daily, per 100; NaN for any other bond
+    accrued_on: DateArray  # the day of that figure, which a later settlement runs on from
+    base_cpi: FloatArray  # of a linker, whose prices and flows are real; NaN if not known
+    cpi_lag: IntArray  # months; UNSTATED for the issuer's own
     calls: Schedule | None = None
     puts: Schedule | None = None
     sinking: Schedule | None = None  # per 100 of original face
@@ -92,11 +121,9 @@ class Bonds:
 
     def take(self, rows: IntArray) -> "Bonds":
         """The given bonds, in that order; rows may repeat."""
-        columns: dict[str, Any] = {
-            name: None if column is None else column.take(rows)
-            for name, column in vars(self).items()
-        }
-        return Bonds._of_columns(columns)
+        distinct = {id(column): column for column in vars(self).values() if column is not None}
+        taken = {key: column.take(rows) for key, column in distinct.items()}
+        return Bonds._of_columns({name: taken.get(id(each)) for name, each in vars(self).items()})
 
     @classmethod
     def _of_columns(cls, columns: dict[str, Any]) -> "Bonds":
@@ -106,8 +133,17 @@ class Bonds:
         return bonds
 
     @property
+    def currency(self) -> TextArray:
+        """That of each bond's market."""
+        return CURRENCIES[self.market]
+
+    @property
     def is_floater(self) -> BoolArray:
         return ~np.isnan(self.margin)
+
+    @property
+    def is_linker(self) -> BoolArray:
+        return self.kind == int(Kind.LINKER)
 
     @property
     def has_options(self) -> BoolArray:
@@ -122,23 +158,48 @@ class Bonds:
 
 
 _DEFAULTS: dict[str, Any] = {
-    "kind": np.int64(UNSTATED),
+    "kind": np.intp(UNSTATED),
     "excel": np.False_,
     "cut_at_call": np.False_,
+    "assumed_periods": np.True_,
+    "business_day": np.intp(BusinessDay.NONE),
+    "in_kind_until": NO_DATE,
     "redemption": np.float64(100),
     "issue_date": NO_DATE,
     "first_coupon": NO_DATE,
     "last_coupon": NO_DATE,
-    "call_style": np.int64(UNSTATED),
-    "workout": np.int64(Workout.WORST),
+    "call_style": np.intp(UNSTATED),
+    "call_notice": np.intp(UNSTATED),
+    "workout": np.intp(Workout.WORST),
     "workout_date": NO_DATE,
     "margin": np.float64("nan"),
     "index_rate": np.float64("nan"),
     "cap": np.float64("nan"),
     "floor": np.float64("nan"),
+    "accrued": np.float64("nan"),
+    "accrued_on": NO_DATE,
+    "base_cpi": np.float64("nan"),
+    "cpi_lag": np.intp(UNSTATED),
 }
-_DEFAULT_COLUMNS = {name: np.array([value]) for name, value in _DEFAULTS.items()}
-_SCHEDULES = ("calls", "puts", "sinking", "coupon_steps")
+SCHEDULES = ("calls", "puts", "sinking", "coupon_steps")
+_IMPLYING = ("frequency", "day_count", "yield_method", "yield_frequency")
+_AS_IN_EXCEL = {
+    "final_simple": True,
+    "final_time": FinalTime.PERIODS,
+    "end_of_month": True,
+    "coupon_dates": CouponDates.MONTHS,
+    "ex_dividend_days": 0,
+    "rounds_accrued": False,
+    "short_zeros_are_bills": False,
+}
+
+
+def _defaults(markets: IntArray) -> dict[str, Any]:
+    presets = {name: preset[markets] for name, preset in PRESETS.items()}
+    return presets | {name: np.array([value]) for name, value in _DEFAULTS.items()}
+
+
+_ONE_BOND = [_defaults(np.array([code])) for code in range(len(MARKET_NAMES))]
 
 
 def is_stated(column: Any) -> BoolArray:
@@ -162,40 +223,73 @@ def make_bonds(settle: Any, maturity: Any, coupon: Any, market: Any = 0, **terms
         "settle": np.array(settle, "M8[D]", copy=None, ndmin=1),
         "maturity": np.array(maturity, "M8[D]", copy=None, ndmin=1),
         "coupon": np.array(coupon, float, copy=None, ndmin=1),
-        "market": np.array(market, np.int64, copy=None, ndmin=1),
+        "market": np.array(market, np.intp, copy=None, ndmin=1),
     }
     codes = columns["market"]
-    for name, preset in PRESETS.items():
-        columns[name] = preset[codes]
-    columns |= _DEFAULT_COLUMNS
-    for name in _SCHEDULES:
+    columns |= _ONE_BOND[codes[0]] if len(codes) == 1 else _defaults(codes)
+    for name in SCHEDULES:
         columns[name] = terms.pop(name, None)
 
     basis = terms.pop("excel_basis", None)
     float_date = terms.pop("float_date", None)
+    stated = {}
     for name, given in terms.items():
         if name not in columns:
             raise InputError(f"{name} is not a term of a bond")
         dtype = columns[name].dtype
-        given = np.array(given, np.int64 if dtype.kind == "b" else dtype, ndmin=1)
-        columns[name] = np.where(is_stated(given), given, columns[name]).astype(dtype)
-    if basis is not None:
-        basis = np.array(basis, np.int64, ndmin=1)
-        columns["excel"] = basis != UNSTATED
-        excel_terms: dict[str, Any] = {
-            "day_count": basis,
-            "final_simple": True,
-            "end_of_month": True,
-            "ex_dividend_days": 0,
-            "yield_rule": YieldRule.STREET,
-            "short_zeros_are_bills": False,
-        }
-        for name, value in excel_terms.items():
-            columns[name] = np.where(columns["excel"], value, columns[name])
+        given = np.array(given, np.intp if dtype.kind == "b" else dtype, ndmin=1)
+        stated[name] = is_stated(given)
+        columns[name] = np.where(stated[name], given, columns[name]).astype(dtype)
+    if stated or basis is not None:
+        _follow_stated(columns, stated, basis)
 
     bonds = Bonds._of_columns(_broadcast(columns))
     bonds = _cut_off_at_call(bonds, float_date)
+    if "business_day" in terms:
+        bonds = _with_schedules_moved(bonds)
     return _with_bills_marked(bonds)
+
+
+def _follow_stated(columns: dict[str, Any], stated: dict[str, BoolArray], basis: Any) -> None:
+    """What the terms that were stated imply for the others."""
+
+    def imply(name: str, rows: Any, value: Any) -> None:
+        columns[name] = np.where(rows, value, columns[name])
+
+    unstated = {name: ~stated.get(name, np.False_) for name in _IMPLYING}
+    if "final_simple" in stated:  # Japan has two yields, and no final period
+        simple = (columns["yield_method"] == YieldMethod.SIMPLE) & unstated["yield_method"]
+        imply("yield_method", simple & ~columns["final_simple"], YieldMethod.COMPOUND)
+    if "base_cpi" in stated:
+        imply("kind", stated["base_cpi"] & (columns["kind"] != Kind.NOT_A_BOND), Kind.LINKER)
+    if "accrued" in stated:
+        imply("accrued", np.isnan(columns["margin"]), np.nan)
+        imply("accrued_on", ~np.isnan(columns["accrued"]), columns["settle"])
+    if basis is not None:
+        basis = np.array(basis, np.intp, ndmin=1)
+        excel = columns["excel"] = basis != UNSTATED
+        for name, value in {"day_count": basis, **_AS_IN_EXCEL}.items():
+            imply(name, excel, value)
+        imply("yield_method", excel & unstated["yield_method"], YieldMethod.STREET)
+        imply("yield_frequency", excel & unstated["yield_frequency"], 0)
+    if "frequency" in stated:
+        by_days = columns["coupon_dates"] == CouponDates.EVERY_182_DAYS
+        imply("coupon_dates", by_days & (columns["frequency"] != 2), CouponDates.MONTHS)
+        columns["assumed_periods"] = unstated["frequency"] | (
+            unstated["day_count"] & ~columns["excel"]
+        )
+
+
+def _with_schedules_moved(bonds: Bonds) -> Bonds:
+    """Calls, instalments and steps move as the coupon dates on which they fall do."""
+    moved: dict[str, Any] = {}
+    for name in SCHEDULES:
+        if (schedule := getattr(bonds, name)) is not None:
+            owner = schedule.owner
+            date = rolled(schedule.date, bonds.business_day[owner], bonds.calendar[owner])
+            early = np.maximum(date, schedule.date) < bonds.maturity[owner]
+            moved[name] = replace(schedule, date=np.where(early, date, schedule.date))
+    return replace(bonds, **moved)
 
 
 def _broadcast(columns: dict[str, Any]) -> dict[str, Any]:
@@ -204,11 +298,15 @@ def _broadcast(columns: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"the columns of terms differ in length: {sorted(sizes)}")
     if not sizes:
         return columns
-    size = sizes.pop()
-    return {
-        name: repeated(column, size) if column is not None and len(column) == 1 else column
-        for name, column in columns.items()
-    }
+    size, shared = sizes.pop(), dict[Any, Any]()
+    for name, column in columns.items():
+        if column is not None and len(column) == 1:
+            # Most terms are unstated, and no column is ever changed, so equal ones can be one.
+            key = name if isinstance(column, Schedule) else (column.dtype, column.tobytes())
+            if key not in shared:
+                shared[key] = repeated(column, size)
+            columns[name] = shared[key]
+    return columns
 
 
 def _with_bills_marked(bonds: Bonds) -> Bonds:
@@ -220,10 +318,8 @@ def _with_bills_marked(bonds: Bonds) -> Bonds:
 
 
 def _cut_off_at_call(bonds: Bonds, float_date: Any) -> Bonds:
-    """End a perpetual at its last call, and a fixed-to-float bond where it would float.
-
-    Calls that recur have no last date; a century after the last one listed stands for it.
-    """
+    """End a fixed-to-float bond where it would float, and a perpetual a century after its last
+    listed call, which stands for never."""
     perpetual = bonds.maturity == PERPETUAL_DATE
     if float_date is None and not some(perpetual | (bonds.kind >= int(Kind.FIXED_TO_FLOAT))):
         return bonds
@@ -233,9 +329,9 @@ def _cut_off_at_call(bonds: Bonds, float_date: Any) -> Bonds:
     first_call = calls.following(rows, np.full(len(bonds), "1600-01-01", "M8[D]"))[0]
     switch = np.where(np.isnat(switch) & (bonds.kind == Kind.FIXED_TO_FLOAT), first_call, switch)
     last_call = calls.latest(rows, np.full(len(bonds), LATEST))[0]
-    recurs = perpetual & (bonds.call_style > CallStyle.DATES) & ~np.isnat(last_call)
-    recurs &= last_call <= add_months(np.array([LATEST]), -_FOR_EVER)
-    last_call[recurs] = add_months(last_call[recurs], _FOR_EVER, bonds.end_of_month[recurs])
+    limit = np.minimum(add_months(bonds.settle, 12 * MAX_YEARS), LATEST)
+    runs_on = perpetual & (last_call <= add_months(limit, -_FOR_EVER))
+    last_call[runs_on] = add_months(last_call[runs_on], _FOR_EVER, bonds.end_of_month[runs_on])
 
     still_fixed = (switch > bonds.settle) & (switch <= bonds.maturity)
     floating = switch <= bonds.settle
@@ -249,7 +345,7 @@ def _cut_off_at_call(bonds: Bonds, float_date: Any) -> Bonds:
     kind = np.where(still_fixed, Kind.FIXED_TO_FLOAT, np.where(perpetual, Kind.PERPETUAL, kind))
     schedules: dict[str, Any] = {
         name: schedule.where(~cut[schedule.owner] | (schedule.date < end[schedule.owner]))
-        for name in _SCHEDULES
+        for name in SCHEDULES
         if (schedule := getattr(bonds, name)) is not None
     }
     return replace(

@@ -1,17 +1,21 @@
 """Workouts: the dates on which a bond may end, and the worst of them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bondrv.core.arrays import DateArray, FloatArray, IntArray, offsets_from_counts, some
+from bondrv.core.arrays import BP, DateArray, FloatArray, IntArray, offsets_from_counts, some
+from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.flows import CashFlows, cash_flows
+from bondrv.core.bonds.markets import YieldMethod
+from bondrv.core.bonds.perpetuals import called
 from bondrv.core.bonds.schedules import Schedule, row_date_keys
 from bondrv.core.bonds.terms import Bonds, CallStyle, Workout
 from bondrv.core.bonds.yields import (
     Risk,
     dirty_price_from_yield,
+    rate_duration,
     risk_from_yield,
     yield_from_dirty_price,
 )
@@ -19,7 +23,7 @@ from bondrv.core.caches import lazy
 from bondrv.core.faults import Faults, Solved, refuse_beyond
 
 MAX_WORKOUTS = 3_000_000
-CALL_NOTICE = np.timedelta64(30, "D")  # the soonest a bond that is callable now can be redeemed
+_USUAL_NOTICE = 30  # days, for a bond that is callable at any time
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,25 @@ class Priced:
     @lazy
     def risk(self) -> Risk:
         return risk_from_yield(self.flows, self.yld)
+
+    @lazy
+    def rate_duration(self) -> FloatArray:
+        """For a floater `risk` is that of its spread, and this its risk to rates."""
+        return rate_duration(self.flows, self.yld, self.risk)
+
+    @property
+    def hedge_dv01(self) -> FloatArray:
+        """DV01 by `rate_duration`: what a hedge in other bonds has to match."""
+        floating = self.flows.bonds.is_floater
+        return np.where(floating, self.rate_duration * self.dirty * BP, self.risk.dv01)
+
+    @lazy
+    def quoted_yield(self) -> Solved:
+        """The yield as its market shows it, which in Japan is not `yld`."""
+        bonds = self.flows.bonds
+        if not (some(bonds.excel) or some(bonds.yield_method == int(YieldMethod.SIMPLE))):
+            return Solved(self.yld)
+        return yield_from_dirty_price(self.flows, self.dirty, quoted=True)
 
     def take(self, rows: IntArray) -> "Priced":
         return Priced(
@@ -77,12 +100,14 @@ def call_dates(bonds: Bonds) -> Schedule | None:
         coupons = cash_flows(bonds.take(recurring))
         anytime = recurring[bonds.call_style[recurring] == CallStyle.CONTINUOUS]
         owner += [recurring[coupons.owner], anytime]
-        date += [coupons.date, bonds.settle[anytime] + CALL_NOTICE]
+        notice = np.where(bonds.call_notice < 0, _USUAL_NOTICE, np.maximum(bonds.call_notice, 1))
+        date += [coupons.date, (bonds.settle + notice.astype("m8[D]"))[anytime]]
     owners, dates = np.concatenate(owner), np.concatenate(date)
     order = np.unique(row_date_keys(owners, dates), return_index=True)[1]
     owners, dates = owners[order], dates[order]
     price = calls.latest(owners, dates)[1]
     live = (dates > bonds.settle[owners]) & (dates < bonds.maturity[owners]) & ~np.isnan(price)
+    live &= days_between(bonds.settle[owners], dates) >= bonds.call_notice[owners]
     counts = np.bincount(owners[live], minlength=len(bonds))
     return Schedule(offsets_from_counts(counts), dates[live], price[live])
 
@@ -115,6 +140,13 @@ def open_workouts(bonds: Bonds) -> Workouts:
     return Workouts(cash_flows(bonds.take(rows), end, price), rows, len(bonds))
 
 
+def flows_without_a_price(bonds: Bonds) -> CashFlows:
+    """With no price there is no worst: to maturity, or to a perpetual's last listed call."""
+    by_price = (bonds.workout == Workout.WORST) | (bonds.workout == Workout.WORST_OF_NEXT)
+    rule = np.where(by_price, Workout.MATURITY, bonds.workout)
+    return open_workouts(replace(called(bonds, by_price)[0], workout=rule)).flows
+
+
 def _price_on(bonds: Bonds, rows: IntArray, dates: DateArray) -> FloatArray:
     """That day's call or put price, else the call price in force, else redemption."""
     price, called_today = bonds.redemption[rows], np.zeros(len(rows), dtype=bool)
@@ -127,12 +159,12 @@ def _price_on(bonds: Bonds, rows: IntArray, dates: DateArray) -> FloatArray:
     return price
 
 
-def priced_at_clean(bonds: Bonds, clean: FloatArray) -> Priced:
+def priced_at_clean(bonds: Bonds, clean: FloatArray, quoted: bool = False) -> Priced:
     """Work each bond out at a clean price: under `worst`, to the date of lowest yield."""
     workouts = open_workouts(bonds)
     flows = workouts.flows
     dirty = clean[workouts.bond] + flows.accrued
-    solved = yield_from_dirty_price(flows, dirty)
+    solved = yield_from_dirty_price(flows, dirty, quoted)
     ranking = solved.value
     if solved.faults:
         # A yield too high to solve for is certainly not the worst.
@@ -154,9 +186,9 @@ def lowest_dirty_price(
     return flows, Solved(solved.value[rows], solved.faults.take(rows))
 
 
-def priced_at_yield(bonds: Bonds, rate: FloatArray) -> Priced:
+def priced_at_yield(bonds: Bonds, rate: FloatArray, quoted: bool = False) -> Priced:
     """Work each bond out at a yield: under `worst`, to the date of lowest price."""
     flows, dirty = lowest_dirty_price(
-        bonds, lambda flows, bond: dirty_price_from_yield(flows, rate[bond])
+        bonds, lambda flows, bond: dirty_price_from_yield(flows, rate[bond], quoted)
     )
     return Priced(flows, dirty.value, np.where(np.isnan(dirty.value), np.nan, rate), dirty.faults)

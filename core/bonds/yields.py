@@ -1,23 +1,25 @@
-"""Price from yield, yield from price, and the risk figures that follow from a yield."""
+"""Price from yield, yield from price, and the risk figures that follow from a yield.
 
-from dataclasses import dataclass
-from typing import NamedTuple
+A yield `quoted` is the figure that a screen shows. It differs from the one behind risk, spreads
+and fits only where it would mislead them: Japan's simple yield, and Excel's final period.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, FloatArray, every, some
-from bondrv.core.bonds.calendars import add_business_days
-from bondrv.core.bonds.dates import add_months, days_between
-from bondrv.core.bonds.daycount import days_without_leap_days
+from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.discounting import moments_of
 from bondrv.core.bonds.flows import CashFlows
-from bondrv.core.bonds.markets import YieldRule
+from bondrv.core.bonds.simple_interest import as_in_excel_yield, rate_scale, simple_interest
 from bondrv.core.bonds.terms import Bonds, Kind
 from bondrv.core.faults import Faults, Solved
 from bondrv.core.solver import solve
 
 # Bounds on log growth per coupon period: from all but -100% to beyond any distressed yield.
 _LOWEST, _HIGHEST = -12.0, 25.0
+_BUMP = 1e-5
 
 
 @dataclass(frozen=True)
@@ -28,73 +30,22 @@ class Risk:
     dv01: FloatArray  # per 100
 
 
-class _SimpleInterest(NamedTuple):
-    """Bonds whose price is `payoff / (1 + linear*y + square*y^2) + shift`."""
-
-    rows: BoolArray
-    payoff: FloatArray
-    linear: FloatArray
-    square: FloatArray
-    shift: FloatArray
-
-    def growth(self, rate: FloatArray) -> FloatArray:
-        return 1 + rate * (self.linear + rate * self.square)
-
-
 def compounding_frequency(bonds: Bonds) -> FloatArray:
     """How often a year each bond's yield compounds."""
-    return np.where(bonds.yield_rule == int(YieldRule.ANNUAL), 1.0, bonds.frequency)
-
-
-def _simple_interest(flows: CashFlows) -> _SimpleInterest | None:
-    """Final periods, bills and Japan's simple yield; None if the batch has none of them."""
-    bonds = flows.bonds
-    bill = bonds.kind == int(Kind.BILL)
-    if not (some(bill) or some(bonds.yield_rule) or some(flows.counts <= 2)):
-        return None
-    japanese = (bonds.yield_rule == int(YieldRule.JAPAN_SIMPLE)) & ~bill
-    # Where the next coupon goes to the seller, the flow after it may be the only one left.
-    final = bonds.final_simple & (flows.counts - flows.ex_dividend <= 1)
-    rows = final | bill | japanese
-    if not some(rows):
-        return None
-    payoff = flows.last_amount
-    linear = flows.last_periods / bonds.frequency
-    square, shift = np.zeros(len(flows)), flows.accrued - flows.yield_accrued
-    money_market = final & (bonds.yield_rule >= int(YieldRule.MONEY_MARKET_END))
-    if some(money_market):
-        paid = add_business_days(flows.end, np.zeros(len(flows), np.int64), bonds.calendar)
-        paid = np.where(bonds.yield_rule == YieldRule.MONEY_MARKET_END_ROLLED, paid, flows.end)
-        linear = np.where(money_market, days_between(bonds.settle, paid) / 365, linear)
-        shift = np.where(money_market, 0, shift)
-    if some(bill):
-        # A US bill's bond-equivalent yield compounds once at six months; others are money-market.
-        us = bonds.short_zeros_are_bills
-        us_year = days_between(bonds.settle, add_months(bonds.settle, 12))
-        years = days_between(bonds.settle, flows.end) / np.where(
-            us, us_year, bonds.money_market_year
-        )
-        linear = np.where(bill, years, linear)
-        square = np.where(bill & us & (years > 0.5), (years - 0.5) / 2, square)
-    if some(japanese):
-        years = days_without_leap_days(bonds.settle, flows.end) / 365
-        years = np.where(years < 1, days_between(bonds.settle, flows.end) / 365, years)
-        payoff = np.where(japanese, 100 * flows.current_rate * years + flows.redemption, payoff)
-        linear, shift = np.where(japanese, years, linear), np.where(japanese, flows.accrued, shift)
-    return _SimpleInterest(rows, payoff, linear, square, shift)
+    return np.where(bonds.yield_frequency > 0, bonds.yield_frequency, bonds.frequency * 1.0)
 
 
 def _log_growth(bonds: Bonds, rate: FloatArray) -> FloatArray:
     compounding = compounding_frequency(bonds)
-    return np.log1p(rate / compounding) * (compounding / bonds.frequency)
+    return np.log1p(rate * rate_scale(bonds) / compounding) * (compounding / bonds.frequency)
 
 
 @np.errstate(all="ignore")
-def dirty_price_from_yield(flows: CashFlows, rate: FloatArray) -> Solved:
-    """Dirty price per 100 at a street yield, given as a decimal."""
+def dirty_price_from_yield(flows: CashFlows, rate: FloatArray, quoted: bool = False) -> Solved:
+    """Dirty price per 100 at a yield, given as a decimal."""
     dirty = moments_of(flows)(_log_growth(flows.bonds, rate), 1)[0]
     dirty += flows.accrued - flows.yield_accrued
-    simple = _simple_interest(flows)
+    simple = simple_interest(flows, quoted)
     if simple is not None:
         growth = simple.growth(rate)
         rises = simple.square * (simple.linear + 2 * simple.square * rate) < 0
@@ -107,9 +58,11 @@ def dirty_price_from_yield(flows: CashFlows, rate: FloatArray) -> Solved:
 
 
 @np.errstate(all="ignore")
-def yield_from_dirty_price(flows: CashFlows, dirty: FloatArray) -> Solved:
-    """Street yield of each bond, as a decimal compounded at its coupon frequency."""
-    bonds, simple = flows.bonds, _simple_interest(flows)
+def yield_from_dirty_price(flows: CashFlows, dirty: FloatArray, quoted: bool = False) -> Solved:
+    """The yield of each bond, as a decimal compounded at its `compounding_frequency`."""
+    bonds, simple = flows.bonds, simple_interest(flows, quoted)
+    if quoted and simple is not None and some(bonds.excel):
+        simple = as_in_excel_yield(flows, simple)
     clean = dirty - flows.accrued
     if simple is None:
         rate = _compound_yield(flows, clean, None)
@@ -125,6 +78,8 @@ def yield_from_dirty_price(flows: CashFlows, dirty: FloatArray) -> Solved:
     faults = Faults()
     # Excel alone lets a nominal period run out and still quotes a yield.
     left = flows.last_periods
+    if simple is not None and not every(left > 0):
+        left = np.where(simple.rows, simple.linear, left)
     if not every((left > 0) & np.isfinite(rate)):
         no_time = (left == 0) | ((left < 0) & ~bonds.excel)
         failed = no_time | ~np.isfinite(rate)
@@ -159,20 +114,20 @@ def _compound_yield(flows: CashFlows, clean: FloatArray, skip: BoolArray | None)
     growth = solve(
         residual, guess, _LOWEST, _HIGHEST, failure="", rising=True, tolerance=1e-8
     ).value
-    if not some(bonds.yield_rule):
+    if not (some(bonds.yield_frequency) or some(bonds.coupon_dates)):
         return np.expm1(growth) * bonds.frequency
     compounding = compounding_frequency(bonds)
-    return compounding * np.expm1(growth * (bonds.frequency / compounding))
+    return compounding * np.expm1(growth * (bonds.frequency / compounding)) / rate_scale(bonds)
 
 
 @np.errstate(all="ignore")
 def risk_from_yield(flows: CashFlows, rate: FloatArray) -> Risk:
-    """Duration, convexity and DV01: the slopes of dirty price in the yield as quoted."""
+    """Duration, convexity and DV01: the slopes of dirty price in the yield."""
     bonds, compounding = flows.bonds, compounding_frequency(flows.bonds)
     dirty, timed, timed_twice = moments_of(flows)(_log_growth(bonds, rate), 3)
     macaulay = timed / (dirty * bonds.frequency)
     mean_square = timed_twice / (dirty * bonds.frequency**2)
-    growth = 1 + rate / compounding
+    growth = 1 / rate_scale(bonds) + rate / compounding
     duration = macaulay / growth
     convexity = (mean_square + macaulay / compounding) / growth**2
 
@@ -184,7 +139,7 @@ def risk_from_yield(flows: CashFlows, rate: FloatArray) -> Risk:
             invoice,
         )
 
-    simple = _simple_interest(flows)
+    simple = simple_interest(flows)
     if simple is not None:
         growth = simple.growth(rate)
         value = simple.payoff / growth
@@ -197,6 +152,23 @@ def risk_from_yield(flows: CashFlows, rate: FloatArray) -> Risk:
         one_flow = (flows.counts - flows.ex_dividend <= 1) | (bonds.kind == Kind.BILL)
         macaulay = np.where(simple.rows & one_flow, simple.linear, macaulay)
     return Risk(duration, macaulay, convexity, duration * dirty * 1e-4)
+
+
+def rate_duration(flows: CashFlows, rate: FloatArray, risk: Risk) -> FloatArray:
+    """Modified duration where a floater's index moves with its yield: about the time to reset."""
+    bonds = flows.bonds
+    if not some(bonds.is_floater):
+        return risk.duration
+    # An ACT/360 index earns 365 days of a rise in each year of the yield.
+    later = (flows.last_periods - flows.first_periods) / bonds.frequency * rate_scale(bonds)
+    accrual = flows.total(flows.accrual * (flows.number > 0))
+    years = np.divide(accrual, later, out=np.ones(len(bonds)), where=later > 0)
+    prices = []
+    for step in (-_BUMP, _BUMP):
+        moved = replace(flows, bonds=replace(bonds, index_rate=flows.flat_index + step / years))
+        prices.append(dirty_price_from_yield(moved, rate + step).value)
+    slope = (prices[0] - prices[1]) / (_BUMP * (prices[0] + prices[1]))
+    return np.where(bonds.is_floater, slope, risk.duration)
 
 
 def price_from_discount_rate(bonds: Bonds, rate: FloatArray) -> Solved:

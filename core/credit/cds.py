@@ -64,8 +64,10 @@ class Contracts:
         cls, trade: DateArray, maturity: DateArray, curve: Curve, credit: CreditCurve | None = None
     ) -> "Contracts":
         """Each maturity must be after its trade date. Give `credit` to value them on that curve."""
-        current = _COUPON_DATES.searchsorted(trade + _DAY, side="right") - 1
-        counts = np.maximum(_COUPON_DATES.searchsorted(maturity) - current, 1)
+        # The last period includes the day of maturity, so no new one starts on that day.
+        final = _COUPON_DATES.searchsorted(maturity)
+        current = np.minimum(_COUPON_DATES.searchsorted(trade + _DAY, side="right"), final) - 1
+        counts = final - current
         offsets = offsets_from_counts(counts)
         index, last = ragged_ranges(current, counts), offsets[1:] - 1
         starts, paid = _COUPON_DATES[index] - _DAY, _COUPON_DATES[index + 1]

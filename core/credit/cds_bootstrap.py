@@ -79,12 +79,13 @@ class Bootstrap:
 
         return [(part(number, number), part(longest, number)) for number in range(longest + 1)]
 
-    def hazards(self, spreads: FloatArray) -> FloatArray:
-        """A row of hazards for each row of par spreads.
+    def hazards(self, spreads: FloatArray, recovery: FloatArray | None = None) -> FloatArray:
+        """A row of hazards for each row of par spreads, at its `recovery` or else the curve's.
 
         A quote that is too low gives a negative hazard, and one too high gives `MAX_HAZARD`.
         """
-        hazards, loss = np.empty(spreads.shape), 1 - self.credit.recovery
+        hazards = np.empty(spreads.shape)
+        loss = 1 - (np.full(self.size, self.credit.recovery) if recovery is None else recovery)
         rebate = self.contracts.accrued[0] / self.contracts.to_settlement[0]
         protection, annuity = np.zeros(self.size), np.full(self.size, -rebate)
         alive = np.ones(self.size)
@@ -99,12 +100,14 @@ class Bootstrap:
         return hazards
 
 
-def _hazard_to_pay(piece: _Piece, spread: FloatArray, loss: float, owed: FloatArray) -> FloatArray:
+def _hazard_to_pay(
+    piece: _Piece, spread: FloatArray, loss: FloatArray, owed: FloatArray
+) -> FloatArray:
     """The hazard at which the piece's protection, less its premiums, is worth `owed`."""
     steps, paying = piece.steps, spread[piece.steps.row]
     legs = (
         -paying * piece.premium,
-        loss - paying * piece.premium_on_default,
+        loss[steps.row] - paying * piece.premium_on_default,
         -paying * steps.length * (365 / 360),
     )
 

@@ -1,13 +1,21 @@
 """The credit valuation adjustment: expected loss from a default on one of the coupon dates."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray, IntArray, offsets_from_counts, ragged_ranges, running_sum
+from bondrv.core.arrays import (
+    BP,
+    FloatArray,
+    IntArray,
+    offsets_from_counts,
+    ragged_ranges,
+    running_sum,
+)
 from bondrv.core.bonds.flows import CashFlows
-from bondrv.core.bonds.yields import compounding_frequency
-from bondrv.core.credit.exposure import Exposures, before, years_to_flows
+from bondrv.core.bonds.yields import compounding_frequency, yield_from_dirty_price
+from bondrv.core.credit.exposure import Exposures, before, discount_margin, years_to_flows
 from bondrv.core.curves.curve import Curve, rate_from_continuous
 from bondrv.core.faults import Faults, Solved
 from bondrv.core.solver import solve, with_slope
@@ -42,7 +50,7 @@ class Yearly:
 
 def year_count(years: FloatArray) -> IntArray:
     """The year, counted from 1, in which each time falls; an anniversary ends its year."""
-    return np.maximum(np.ceil(years - 1e-9), 1).astype(np.int64)
+    return np.maximum(np.ceil(years - 1e-9), 1).astype(np.intp)
 
 
 def years_spanned(flows: CashFlows) -> IntArray:
@@ -113,11 +121,11 @@ def implied_hazard(exposures: Exposures, recovery: Yearly, dirty: FloatArray) ->
 
 
 def par_yield_beside(flows: CashFlows, curve: Curve) -> FloatArray:
-    """The curve's par yield to each bond's last flow, compounded as the bond's yield is."""
+    """The curve's par yield to each bond's average life, compounded as the bond's yield is."""
     compounding, rates = compounding_frequency(flows.bonds), np.empty(len(flows))
     for frequency in np.unique(compounding):
         rows = compounding == frequency
-        rates[rows] = curve.par_yield_to(flows.end[rows], int(frequency))
+        rates[rows] = curve.par_yield_to(flows.average_end[rows], int(frequency))
     return rates
 
 
@@ -141,3 +149,27 @@ def returns_in_default(exposures: Exposures, recovered: FloatArray, dirty: float
     failure = "no annual return equates the price with these payments"
     solved = solve(residual, np.zeros(len(counts)), -1e5, 700.0, failure=failure, tolerance=1e-9)
     return Solved(np.where(nothing, -1.0, rate_from_continuous(solved.value, 1)), solved.faults)
+
+
+def fair_values(
+    exposures: Exposures, curve: Curve, cva: FloatArray, faults: Faults
+) -> dict[str, Any]:
+    """What follows from a CVA, with spreads in bp. What fails is added to `faults`."""
+    flows, riskless = exposures.flows, exposures.riskless
+    faults.merge(exposures.faults)
+    cva = np.where(np.isnan(riskless), np.nan, cva)
+    dirty = np.maximum(riskless - cva, 0)
+    faults.add(dirty < 1e-9, "the bond is worth nothing, so it has no yield")
+    yld = yield_from_dirty_price(flows, np.where(dirty < 1e-9, np.nan, dirty))
+    margin = discount_margin(exposures, dirty)
+    faults.merge(yld.faults)
+    faults.merge(margin.faults)
+    return {
+        "value_no_default": riskless - flows.accrued,
+        "cva": cva,
+        "fair_value": dirty - flows.accrued,
+        "yield": yld.value,
+        "credit_spread": (yld.value - par_yield_beside(flows, curve)) / BP,
+        "same_coupon_spread": (yld.value - yield_from_dirty_price(flows, riskless).value) / BP,
+        "discount_margin": margin.value / BP,
+    }

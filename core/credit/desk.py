@@ -1,6 +1,7 @@
 """The arithmetic that a CDS desk does in its head. Spreads are decimals, prices are per 100."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,43 @@ def cheapest_to_deliver(prices: FloatArray, ranks: IntArray, reference_rank: int
     if not len(deliverable):
         raise InputError("obligations has none that ranks with the reference obligation or above")
     return int(deliverable[prices[deliverable].argmin()])
+
+
+def settlement(notional: float, prices: FloatArray, cheapest: int, held: float) -> dict[str, Any]:
+    """Cash against physical settlement, for a buyer whose own bond is priced at `held`."""
+    payout, status = max(1 - prices[cheapest] / 100, 0) * notional, ""
+    if held < prices[cheapest]:
+        status = "held_price is below the cheapest listed: check that the bond can be delivered"
+    elif 0 < prices.max() <= 1:
+        status = "no price is above 1: check that they are per 100"
+    proceeds = payout + held / 100 * notional
+    better = "cash" if proceeds > notional else "physical"
+    return {
+        "recovery": min(prices[cheapest] / 100, 1.0),
+        "cash_payout": payout,
+        "cash_proceeds": proceeds,
+        "physical_proceeds": notional,
+        "preferred": "either" if abs(proceeds / notional - 1) < 1e-12 else better,
+        "status": status,
+    }
+
+
+def index_exposure(
+    notional: FloatArray, names: IntArray, hedge: FloatArray, defaults: IntArray
+) -> tuple[dict[str, FloatArray], Faults]:
+    """Of protection sold on an equally weighted index, to the one name that `hedge` covers."""
+    faults = Faults()
+    faults.add(
+        defaults > names, lambda i: f"defaults {defaults[i]} is more than constituents {names[i]}"
+    )
+    each = np.where(defaults > names, np.nan, notional / names)
+    figures = {
+        "name_exposure": each,
+        "net_exposure": each - hedge,
+        "hedge_ratio": hedge / each,
+        "remaining_notional": (names - defaults) * each,
+    }
+    return figures, faults
 
 
 @dataclass(frozen=True)

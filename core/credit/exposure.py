@@ -130,7 +130,7 @@ def _of_like_length(flows: CashFlows, wanted: BoolArray, faults: Faults) -> Iter
             f"the trees would have {nodes:,} nodes; the limit is {MAX_NODES:,}: "
             "value fewer bonds, or drop vol"
         )
-    size_class = np.log2(counts[rows]).astype(np.int64)
+    size_class = np.log2(counts[rows]).astype(np.intp)
     return (rows[size_class == each] for each in np.unique(size_class))
 
 

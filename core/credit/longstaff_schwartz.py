@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from bondrv.core.arrays import FloatArray, IntArray, offsets_from_counts, ragged_ranges
+from bondrv.core.batches import in_blocks
 from bondrv.core.faults import InputError, Solved
 from bondrv.core.solver import solve
 
@@ -36,7 +36,7 @@ class Payments:
     @classmethod
     def of(cls, years: FloatArray, coupon: FloatArray, frequency: IntArray) -> "Payments":
         periods = np.maximum(np.ceil(years * frequency - 1e-9), 1)
-        counts = np.where(coupon == 0, 1, periods).astype(np.int64)
+        counts = np.where(coupon == 0, 1, periods).astype(np.intp)
         if counts.sum() > MAX_ZEROS:
             raise InputError(f"the bonds have {counts.sum():,} flows; the limit is {MAX_ZEROS:,}")
         owner = np.arange(len(years)).repeat(counts)
@@ -63,6 +63,35 @@ class Payments:
         return solve(residual, np.zeros(len(dirty)), -3.0, 1e4, failure=failure)
 
 
+@dataclass(frozen=True)
+class Issuers:
+    """One entry a bond."""
+
+    asset_ratio: FloatArray
+    asset_vol: FloatArray
+    writedown: FloatArray
+    short_rate: FloatArray
+
+
+def bond_figure(
+    figure: str, economy: Economy, paid: Payments, issuers: Issuers, steps: int
+) -> Solved:
+    """The clean `price` or `riskless` price, the continuous `yield`, or its `spread`."""
+    ratio, vol, loss, rate = (column[paid.owner] for column in vars(issuers).values())
+    zeros = riskless_zero(economy, paid.years, rate)
+    riskless = paid.value(zeros)
+    if figure == "riskless":
+        return Solved(riskless - paid.accrued)
+    chance = default_probability(economy, paid.years, ratio, vol, rate, steps)
+    risky = paid.value(zeros * (1 - loss * chance))
+    if figure == "price":
+        return Solved(risky - paid.accrued)
+    yld = paid.continuous_yield(risky)
+    if figure == "yield":
+        return yld
+    return Solved(yld.value - paid.continuous_yield(riskless).value, yld.faults)
+
+
 def riskless_zero(economy: Economy, years: FloatArray, short_rate: FloatArray) -> FloatArray:
     """Vasicek's price of 1."""
     a, b, e = economy.alpha, economy.beta, economy.rate_vol
@@ -87,12 +116,16 @@ def default_probability(
             f"{len(distinct):,} zeros at steps={steps} is over the limit of "
             f"{2 * MAX_TERMS // steps**2:,}: use fewer steps or fewer bonds"
         )
-    blocks = np.array_split(distinct, len(distinct) * steps // _BLOCK + 1)
-    found = np.concatenate([_first_passage(economy, block, steps) for block in blocks])
+    work = np.full(len(distinct), steps)
+    found = in_blocks(
+        work, _BLOCK, lambda rows: Solved(_first_passage(economy, distinct[rows], steps))
+    ).value
     return found[place.ravel()]
 
 
 def _first_passage(economy: Economy, zeros: FloatArray, steps: int) -> FloatArray:
+    from scipy.special import ndtr
+
     a, b, e = economy.alpha, economy.beta, economy.rate_vol
     maturity, ratio, vol, rate = zeros.T
     t = np.arange(1, steps + 1)[:, None] / steps * maturity

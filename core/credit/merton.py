@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
 
 from bondrv.core.arrays import FloatArray
 from bondrv.core.faults import Faults
@@ -38,6 +37,8 @@ class Claims:
 
 @np.errstate(all="ignore")
 def claims_on(firms: Firms) -> Claims:
+    from scipy.special import log_ndtr, ndtr
+
     riskless = firms.debt * np.exp(-firms.rate * firms.years)
     deviation = firms.asset_vol * np.sqrt(firms.years)
     log_cover = np.log(firms.assets / riskless)
@@ -70,6 +71,8 @@ def firms_from_equity(
 
     Given the distance to default both have closed forms, which leaves one equation to solve.
     """
+    from scipy.special import log_ndtr, ndtr
+
     riskless = debt * np.exp(-rate * years)
     share, equity_deviation = equity / riskless, equity_vol * np.sqrt(years)
 

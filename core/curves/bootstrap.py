@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import root
 
 from bondrv.core.arrays import BoolArray, DateArray, FloatArray
 from bondrv.core.bonds.daycount import DayCount, year_fraction
@@ -150,6 +149,7 @@ def _all_nodes_at_once(
     start: FloatArray,
 ) -> FloatArray:
     """Log discount factors under the cubic, where each node moves the whole curve."""
+    from scipy.optimize import root
 
     def misses(zeros: FloatArray) -> FloatArray:
         logs = np.nan_to_num(-zeros * nodes).clip(-_MAX_LOG, _MAX_LOG)

@@ -9,11 +9,9 @@ import numpy as np
 
 from bondrv.core.arrays import DateArray, FloatArray, IntArray
 from bondrv.core.bonds.dates import add_months
-from bondrv.core.bonds.daycount import DayCount, year_fraction
+from bondrv.core.bonds.daycount import CONTINUOUS, DayCount, year_fraction
 from bondrv.core.curves.par import par_rates
 from bondrv.core.faults import Faults
-
-CONTINUOUS = 0
 
 _INSTANT = 1e-5  # years: the step over which an instantaneous rate is measured
 _NEARBY_DAYS = np.array([0, -1, 1, -2, 2, -3, 3], "m8[D]")
@@ -44,6 +42,7 @@ class Curve(ABC):
     frequency: int  # of its par coupons and zero rates; 0 is continuous
     span: tuple[float, float]  # the times of its shortest and longest input
     day_count: DayCount = DayCount.ACT_365
+    index: str = ""  # the floating index, if it was built from swaps
 
     holds_last_forward: ClassVar[bool] = True  # False if the model itself holds beyond the span
 
@@ -88,7 +87,7 @@ class Curve(ABC):
         if self.day_count in _DAYS_A_YEAR:
             return self.settle + np.round(t * _DAYS_A_YEAR[self.day_count]).astype("m8[D]")
         months = np.floor(t * 12 + 1e-9)
-        guess = add_months(np.full(len(t), self.settle), months.astype(np.int64))
+        guess = add_months(np.full(len(t), self.settle), months.astype(np.intp))
         guess += np.round((t * 12 - months) * 30).astype("m8[D]")
         nearby = guess[:, None] + _NEARBY_DAYS
         miss = np.abs(self.time(nearby) - t[:, None])

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray
+from bondrv.core.arrays import BP, FloatArray
 from bondrv.core.bonds.dates import add_months
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.par import accrued_share
+from bondrv.core.faults import InputError
 
 # Durations move par yields this far whatever the keys, so that key rates sum to the whole. Much
 # further out, a small move in the par yields of a steep curve leaves no discount factor.
@@ -76,6 +77,7 @@ def shifted(
         frequency=curve.frequency,
         day_count=curve.day_count,
         span=curve.span,
+        index=curve.index,
         base=curve,
         keys=keys,
         shifts=shifts,
@@ -90,3 +92,15 @@ def _factors_from_coupons(coupons: FloatArray, accrued: FloatArray) -> FloatArra
     growth = (1 + coupons).cumprod(axis=0)
     annuity = ((growth / (1 + coupons)).cumsum(axis=0) - accrued) / growth
     return 1 - coupons * annuity
+
+
+def check_shift(base: Curve, keys: FloatArray, basis_points: FloatArray) -> None:
+    """Fail once, where the curve is shifted, and not wherever the result is read."""
+    t = np.linspace(0, max(base.span[1], keys[-1]), 500)
+    moved = shifted(base, basis_points * BP, keys)
+    lost = t[np.isnan(moved.discount(t)) & ~np.isnan(base.discount(t))]
+    if len(lost):
+        raise InputError(
+            f"shift {np.interp(lost[0], keys, basis_points):.4g} bp leaves no discount factor "
+            f"above zero from {lost[0]:.3g} years: use a smaller or smoother shift"
+        )

@@ -9,6 +9,7 @@ from bondrv.core.bonds.calendars import Calendar, business_days
 from bondrv.core.bonds.dates import add_months, date_in_month, days_between, month_and_day
 from bondrv.core.bonds.daycount import DayCount, days_360, year_fraction
 from bondrv.core.curves.bootstrap import CurveBuilder, refuse_quotes
+from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.nodes import NodeCurve
 from bondrv.core.curves.par import ParInstruments
 
@@ -23,6 +24,7 @@ class SwapIndex:
     spot_days: int
     day_count: DayCount  # of an overnight index's fixed leg, or of a term index's deposits
     overnight: bool = True  # if not, the fixed leg is 30/360 and a quote under a year is a deposit
+    float_frequency: int = 4  # of an asset swap
 
     def spot(self, settle: np.datetime64, spot_days: int | None) -> np.datetime64:
         """The day on which the swaps start. A holiday is no spot date, so it gets the usual lag."""
@@ -50,8 +52,14 @@ INDICES = {
     "USD_SOFR": SwapIndex(Calendar.SOFR, 2, DayCount.ACT_360),
     "EUR_ESTR": SwapIndex(Calendar.TARGET, 2, DayCount.ACT_360),
     "EUR_EURIBOR": SwapIndex(Calendar.TARGET, 2, DayCount.ACT_360, overnight=False),
-    "GBP_SONIA": SwapIndex(Calendar.UK, 0, DayCount.ACT_365),
+    "GBP_SONIA": SwapIndex(Calendar.UK, 0, DayCount.ACT_365, float_frequency=1),
 }
+
+
+def floating_leg(curve: Curve) -> tuple[int, DayCount]:
+    """The frequency and day count of an asset swap against the curve's index."""
+    index = INDICES.get(curve.index)
+    return (4, DayCount.ACT_360) if index is None else (index.float_frequency, index.day_count)
 
 
 def curve_from_swaps(

@@ -10,9 +10,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import gammaln
 
 from bondrv.core.arrays import FloatArray
+from bondrv.core.bonds.dates import add_months
+from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, InputError, Solved
 from bondrv.core.solver import solve
 
@@ -151,6 +152,8 @@ def fitted_centres(
 
 def node_probabilities(level: int) -> FloatArray:
     """The plain, undiscounted chance of each node of a level."""
+    from scipy.special import gammaln
+
     ups = np.arange(level + 1)
     ways = gammaln(level + 1) - gammaln(ups + 1) - gammaln(level - ups + 1)
     return np.asarray(np.exp(ways - level * np.log(2)))
@@ -196,3 +199,12 @@ def values_backward(
 def root_values(levels: Iterator[FloatArray]) -> FloatArray:
     """Each bond's value today, from `values_backward`, keeping no other level in memory."""
     return deque(levels, maxlen=1)[0][:, 0]
+
+
+def step_discounts(curve: Curve, dt: FloatArray) -> FloatArray:
+    """Steps of whole months end on calendar dates, as a bond's coupons do."""
+    months = dt.cumsum() * 12
+    if abs(months[0] - round(months[0])) > 1e-9:
+        return curve.discount(months / 12) / curve.discount(np.zeros(1))
+    ends = add_months(np.full(len(dt), curve.settle), months.round().astype(np.intp))
+    return curve.discount_between(curve.settle, ends)

@@ -127,17 +127,16 @@ def _steps_from_events(events: Events, steps: int) -> IntArray:
     # While a call can come on any day, a timeline's steps are even in the cube root of time.
     span = np.where(events.anytime, 3 * (finish - np.cbrt(start * finish**2)), finish - start)
     life = start[events.offsets[1:] - 1][events.owner]
-    return np.maximum(np.ceil(steps * span / life - 1e-9), 1).astype(np.int64)
+    return np.maximum(np.ceil(steps * span / life - 1e-9), 1).astype(np.intp)
 
 
 def _contract(
     events: Events, rows: IntArray, parts: IntArray, terms: Conversion, curve: Curve
 ) -> Contract:
     line, bonds = timeline_of(events, rows, parts, curve), events.bonds.take(rows)
-    # The rollback starts all bonds at maturity together, so the padding moves to the front.
-    padding = (line.years == line.years[-1]).sum(axis=0) - 1
-    node = np.maximum(np.arange(len(line.years))[:, None] - padding, 0)
-    at = node, np.arange(len(rows))
+    # The rollback needs the padding at the very front, as copies of settlement.
+    node = np.arange(len(line.years))[:, None]
+    at = np.where(node > line.padding, node, 0), np.arange(len(rows))
     years, axis, discount = line.years[at], line.axis[at], line.discount[at]
     zero = -np.log(discount) / np.where(axis > 0, axis, np.inf)
     wider = rate_from_continuous(zero, terms.compounding) + terms.spread

@@ -17,7 +17,7 @@ from bondrv.core.options.binomial import (
     values_backward,
 )
 from bondrv.core.options.rate_model import RateModel
-from bondrv.core.options.rights import Events
+from bondrv.core.options.rights import Events, holds
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,9 @@ def coupon_step_faults(events: Events) -> Faults:
     faults.add(
         (periods.first_length != 1) | (periods.last_length != 1),
         f"steps=coupon needs regular coupon periods{cure}",
+    )
+    faults.add(
+        holds(bonds, "calls") & (bonds.call_notice > 0), f"steps=coupon takes no call_notice{cure}"
     )
     faults.add(
         np.diff(events.offsets) != periods.counts + 1,

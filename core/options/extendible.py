@@ -6,7 +6,7 @@ import numpy as np
 
 from bondrv.core.arrays import BoolArray, DateArray, FloatArray, offsets_from_counts
 from bondrv.core.bonds.checks import term_faults
-from bondrv.core.bonds.periods import CouponGrid
+from bondrv.core.bonds.grid import CouponGrid
 from bondrv.core.bonds.schedules import Schedule
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.faults import Faults
@@ -48,7 +48,7 @@ def _ending_with(
 ) -> Schedule:
     """The schedule, with a last entry for each chosen bond."""
     if schedule is None:
-        return Schedule(offsets_from_counts(chosen.astype(np.int64)), date[chosen], value[chosen])
+        return Schedule(offsets_from_counts(chosen.astype(np.intp)), date[chosen], value[chosen])
     kept = schedule.where(~chosen[schedule.owner] | (schedule.date < date[schedule.owner]))
     ends = kept.offsets[1:][chosen]
     return Schedule(

@@ -7,7 +7,6 @@ half. That is exact for Hull-White, however long the step, and of second order f
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import exprel
 
 from bondrv.core.arrays import FloatArray, IntArray
 from bondrv.core.bonds.terms import Bonds
@@ -31,37 +30,58 @@ class Lattice:
     arriving: FloatArray  # and over the second
     call_smoothing: FloatArray  # by node and bond
     put_smoothing: FloatArray
+    waiting: FloatArray | None  # the discount factor from a notice to its call, by node
+    start: IntArray  # ascending; before this node a bond's payments are certain
+    start_prices: FloatArray  # the value today of 1 in each state there
     faults: Faults
 
-    def stepped_back(self, values: FloatArray, step: int, rows: IntArray | slice) -> FloatArray:
-        """Values at the end of a step, brought back to its start."""
-        expected = self.states.expected(values * self.arriving[step, rows], self.decay[step, rows])
-        expected *= self.leaving[step, rows]
-        return expected
+    def step_back(self, values: FloatArray, step: int, rows: IntArray | slice) -> None:
+        """Bring values at the end of a step back to its start, in place."""
+        values *= self.arriving[step, rows]
+        self.states.expect(values, self.decay[step, rows])
+        values *= self.leaving[step, rows]
 
     def held_value(
-        self, weight: FloatArray, coupons: FloatArray | None, rows: IntArray | slice
+        self,
+        weight: FloatArray,
+        call_weight: FloatArray,
+        coupons: FloatArray | None,
+        rows: IntArray | slice,
     ) -> FloatArray:
-        """The value today of the given bonds, if no right is exercised today.
+        """The value today of all bonds, or of ascending `rows`, if no right is exercised today.
 
         `weight[node, bond]` is what the spread does to the discount factor. Being the same in
-        every state, it can scale the payments and leave the lattice alone.
+        every state, it can scale the payments and leave the lattice alone. `call_weight` is the
+        same up to the day on which each node's call is paid.
         """
         line = self.timeline
-        cash, call, put = (each[:, rows] * weight for each in (line.cash, line.call, line.put))
+        cash, put = line.cash[:, rows] * weight, line.put[:, rows] * weight
+        call = line.call[:, rows] * call_weight
         has_call, has_put = np.isfinite(call).sum(axis=1), np.isfinite(put).sum(axis=1)
-        coupon_weight = np.take_along_axis(weight, line.next_coupon[:, rows], axis=0)
-        values = np.zeros((weight.shape[1], len(self.states.level)))
-        for node in range(len(cash) - 1, 0, -1):
+        if coupons is not None:
+            coupon_weight = np.take_along_axis(weight, line.next_coupon[:, rows], axis=0)
+        start = self.start[rows]
+        counts = start.searchsorted(np.arange(len(cash)), "right").tolist()
+        values = np.zeros((len(start), len(self.states.level)))
+        for node in range(len(cash) - 1, start.min(initial=len(cash)) - 1, -1):
+            count = counts[node]
+            live = slice(count) if isinstance(rows, slice) else rows[:count]
+            held = values[:count]
+            if node < len(cash) - 1:
+                self.step_back(held, node, live)
             if coupons is not None:
-                values += coupons[node, rows] * coupon_weight[node, :, None]
+                held += coupons[node, live] * coupon_weight[node, :count, None]
             if has_call[node]:
-                values -= payoff(values - call[node, :, None], self.call_smoothing[node, rows])
+                strike = call[node, :count, None]
+                if self.waiting is not None:
+                    strike = strike * self.waiting[node, live]
+                held -= payoff(held - strike, self.call_smoothing[node, live])
             if has_put[node]:
-                values += payoff(put[node, :, None] - values, self.put_smoothing[node, rows])
-            values += cash[node, :, None]
-            values = self.stepped_back(values, node - 1, rows)
-        return values @ self.states.chance
+                held += payoff(put[node, :count, None] - held, self.put_smoothing[node, live])
+            held += cash[node, :count, None]
+        certain = np.arange(1, len(cash))[:, None] < start
+        before = (cash * line.discount[:, rows])[1:].sum(axis=0, where=certain)
+        return before + np.einsum("ij,ij->i", values, self.start_prices[rows])
 
     def floating_coupons(self, bonds: Bonds) -> FloatArray | None:
         """By node, bond and state, the value of the coupon fixed there; None if none floats."""
@@ -73,7 +93,7 @@ class Lattice:
         zero = np.ones(coupons.shape[1:])  # the value of 1 paid on the next coupon date
         for node in range(len(coupons) - 2, 0, -1):
             zero[line.next_coupon[node] == node + 1] = 1.0
-            zero = self.stepped_back(zero, node, slice(None))
+            self.step_back(zero, node, slice(None))
             if line.fixed_face[node].any():
                 per_rate = zero * line.fixed_accrual[node, :, None]
                 free = 1 - zero + margin * per_rate
@@ -85,36 +105,45 @@ class Lattice:
 
 def calibrated(line: Timeline, model: RateModel, states: States) -> Lattice:
     """The lattice that reprices the curve's zero to every node."""
+    from scipy.special import exprel
+
     vol = np.broadcast_to(model.vol, line.years.shape[1])
     growth = np.log(line.discount[:-1] / line.discount[1:])
     faults = _unrepresentable(line, growth, model)
     growth[:, list(faults)] = 0.0
     clock = clock_steps(line.years, model.reversion)
     decay = states.decay(clock)
-    factor = (vol * deviation(line.years, model.reversion))[..., None] * states.level
+    spread = vol * deviation(line.years, model.reversion)
     if model.is_normal:
         length = np.diff(line.years, axis=0)
         # Given its ends, the factor's integral over a step has this weight on each.
         weight = (
             length * exprel(-model.reversion * length) / (1 + np.exp(-model.reversion * length))
         )
-        leaving, arriving = (np.exp(-weight[..., None] * end) for end in (factor[:-1], factor[1:]))
+        leaving, arriving = states.exponential(-weight * np.stack([spread[:-1], spread[1:]]))
     else:
-        factor = np.exp(np.clip(factor, -200, 200))
+        factor = np.exp(np.clip(spread[..., None] * states.level, -200, 200))
         leaving, arriving = np.empty_like(decay), np.empty_like(decay)
 
     prices = np.tile(states.chance, (len(vol), 1))  # state prices, as shares of their sum
-    half_step = np.exp(-growth / 2)
+    half_step, ones = np.exp(-growth / 2), np.ones(len(states.level))
+    waiting = None if line.notice is None else np.ones((len(line.cash), *prices.shape))
+    start, start_prices = _first_uncertain(line), np.empty_like(prices)
     for step in range(len(growth)):
+        if waiting is not None and np.isfinite(line.call[step]).any():
+            level = spread[step, :, None] * states.level if model.is_normal else factor[step]
+            waiting[step] = _over_notice(line, step, prices, level, model)
         for node, discounts in ((step, leaving[step]), (step + 1, arriving[step])):
             if node > step:
                 prices = states.diffused(prices, decay[step])
             if not model.is_normal:
                 discounts[:] = _lognormal_discounts(prices, factor[node], growth[step] / 2)
-            total = np.einsum("ij,ij->i", prices, discounts)[:, None]
-            discounts /= total
             prices *= discounts
-            discounts *= half_step[step, :, None]
+            scale = 1 / (prices @ ones)
+            prices *= scale[:, None]
+            discounts *= (scale * half_step[step])[:, None]
+        starting = slice(*start.searchsorted([step + 1, step + 2]))
+        start_prices[starting] = prices[starting] * line.discount[step + 1, starting, None]
     faults.add(
         ~(np.abs(prices @ states.level) < _MAX_TILT),
         lambda i: (
@@ -123,7 +152,34 @@ def calibrated(line: Timeline, model: RateModel, states: States) -> Lattice:
         ),
     )
     calls, puts = (_smoothing(strikes, clock, states) for strikes in (line.call, line.put))
-    return Lattice(line, states, decay, leaving, arriving, calls, puts, faults)
+    return Lattice(
+        line, states, decay, leaving, arriving, calls, puts, waiting, start, start_prices, faults
+    )
+
+
+def _first_uncertain(line: Timeline) -> IntArray:
+    """The first node after today with a right or a fixing, of each bond or any that follows it.
+
+    The bonds that still need the lattice at a node are then always the leading ones.
+    """
+    uncertain = (np.isfinite(line.call) | np.isfinite(line.put) | (line.fixed_face != 0))[1:]
+    uncertain[-1] = True
+    return np.minimum.accumulate(uncertain.argmax(axis=0)[::-1])[::-1] + 1
+
+
+def _over_notice(
+    line: Timeline, node: int, prices: FloatArray, factor: FloatArray, model: RateModel
+) -> FloatArray:
+    """Each state's discount factor from a node to the payment of its call, fitted to the curve."""
+    from scipy.special import exprel
+
+    assert line.notice is not None
+    wait, forward = line.notice.wait[node], line.notice.discount[node] / line.discount[node]
+    if model.is_normal:
+        shape = np.exp(-(wait * exprel(-model.reversion * wait))[:, None] * factor)
+    else:
+        shape = _lognormal_discounts(prices, factor, -np.log(forward))
+    return shape * (forward / np.einsum("ij,ij->i", prices, shape))[:, None]
 
 
 def _smoothing(strikes: FloatArray, clock: FloatArray, states: States) -> FloatArray:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import exprel
 
 from bondrv.core.arrays import FloatArray, IntArray
 from bondrv.core.bonds.flows import cash_flows
@@ -83,6 +82,8 @@ def fitted_paths(
 
     `discounts` and `dt` are (bonds, steps), as for a tree. Every bond meets the same shocks.
     """
+    from scipy.special import exprel
+
     count, levels = dt.shape
     forwards = step_forwards(discounts, dt)
     faults = forward_faults(forwards, dt, lognormal=not model.is_normal)
@@ -175,7 +176,7 @@ def tree_path_values(
     """
     count = steps.dt.shape[1] - 1
     moves = 1 - ((np.arange(2**count) >> np.arange(count)[::-1, None]) & 1)
-    nodes = np.vstack([np.zeros(2**count, np.int64), moves.cumsum(axis=0)])
+    nodes = np.vstack([np.zeros(2**count, np.intp), moves.cumsum(axis=0)])
     rates = np.array([tree.rates(level)[:, node] for level, node in enumerate(nodes)])
     on_tree = node_values(steps, tree, spread)
 
@@ -216,3 +217,10 @@ def simulated_values(
         values[some] = path_values(steps, fitted.rates, spread[some], exercise)
         faults.merge(fitted.faults, some)
     return values, faults
+
+
+def mean_and_error(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each row's mean over its paths, and the standard error of that mean."""
+    mean, count = values.mean(axis=1), values.shape[1]
+    squares = ((values - mean[:, None]) ** 2).sum(axis=1)
+    return mean, np.sqrt(squares / np.float64(count * (count - 1)))

@@ -4,9 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray, offsets_from_counts
+from bondrv.core.arrays import (
+    BoolArray,
+    DateArray,
+    FloatArray,
+    IntArray,
+    offsets_from_counts,
+    running_sum,
+    some,
+)
 from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.flows import CashFlows, cash_flows
+from bondrv.core.bonds.perpetuals import has_one_call
 from bondrv.core.bonds.schedules import Schedule, row_date_keys
 from bondrv.core.bonds.terms import UNSTATED, Bonds, CallStyle
 from bondrv.core.faults import Faults, InputError
@@ -36,6 +45,11 @@ def needs_lattice(bonds: Bonds) -> BoolArray:
     return holds(bonds, *ISSUER_RIGHTS, *HOLDER_RIGHTS)
 
 
+def by_worst_case(bonds: Bonds, vol: FloatArray | float) -> BoolArray:
+    """The perpetuals with one call that lack what a lattice needs, and so go to their worst."""
+    return has_one_call(bonds) & (np.isnan(vol) | (bonds.call_style == UNSTATED))
+
+
 def without(bonds: Bonds, *rights: str) -> Bonds:
     """The same bonds, stripped of the named rights."""
     unlimited = np.full(len(bonds), np.nan)
@@ -50,7 +64,8 @@ class Events:
     """Each bond's settlement, coupon dates and exercise dates, in flat arrays with offsets.
 
     Money is per 100 outstanding at settlement. `call` and `put` are what exercise pays on top of
-    that day's `cash`, accrued interest included.
+    that day's `cash`, accrued interest included. A call that needs notice stands on the day of the
+    notice, and pays the cash of the notice period too.
     """
 
     bonds: Bonds
@@ -69,6 +84,14 @@ class Events:
     fixed_face: FloatArray  # the face on which a floater's next coupon is fixed here, else 0
     fixed_accrual: FloatArray
     faults: Faults
+    wait: FloatArray | None = None  # mean years until `call` is paid; None if none needs notice
+    wait_until: FloatArray | None = None  # the same of `call_until`
+
+    @property
+    def strikes_today(self) -> tuple[FloatArray, FloatArray]:
+        """The put and the call that each bond can be exchanged for on the day of settlement."""
+        today = self.offsets[:-1]
+        return self.put[today], np.where(self.bonds.call_notice > 0, np.inf, self.call[today])
 
 
 def events_of(bonds: Bonds) -> Events:
@@ -119,13 +142,13 @@ def events_of(bonds: Bonds) -> Events:
         f"the bond has over {MAX_DATES_A_BOND:,} coupon and exercise dates: list fewer, or use "
         "call_style=continuous",
     )
-    unknown = floating[period] & (anytime | ~is_coupon)
+    unknown = floating[period] & (anytime | (~is_coupon & (np.isfinite(call) | np.isfinite(put))))
     faults.add(
         np.bincount(owner[unknown], minlength=len(bonds)) > 0,
         "a floater is valued with calls and puts on its coupon dates only: list those dates, "
         "or use call_style=coupons",
     )
-    return Events(
+    events = Events(
         bonds,
         flows.accrued,
         offsets,
@@ -143,6 +166,55 @@ def events_of(bonds: Bonds) -> Events:
         np.where(fixes, flows.accrual[period], 0.0),
         faults,
     )
+    return _with_notice(events) if some(_notice_days(bonds)) else events
+
+
+def _notice_days(bonds: Bonds) -> IntArray:
+    callable_ = False if bonds.calls is None else bonds.calls.counts > 0
+    return np.where(callable_, np.maximum(bonds.call_notice, 0), 0)
+
+
+def _with_notice(events: Events) -> Events:
+    """Move each call back to the day on which the issuer must decide."""
+    owner, date, years = events.owner, events.date, events.years
+    notice = _notice_days(events.bonds)[owner]
+    keys, due = row_date_keys(owner, date), date + notice.astype("m8[D]")
+    last = keys.searchsorted(row_date_keys(owner, due), side="right") - 1  # of the notice period
+    next_due = np.maximum(np.roll(due, -1), due)
+    before_next = np.maximum(keys.searchsorted(row_date_keys(owner, next_due)) - 1, last)
+
+    def in_period(values: FloatArray) -> FloatArray:
+        total = running_sum(values, events.offsets)
+        return np.where(last > np.arange(len(last)), total[last] - total, 0.0)
+
+    def anytime_call(event: IntArray, day: DateArray) -> FloatArray:
+        length = np.maximum(days_between(date, np.roll(date, -1)), 1)[event]
+        rise = events.call_until[event] - events.call_from[event]
+        return events.call_from[event] + rise * days_between(date[event], day) / length
+
+    cash, timed_cash = in_period(events.cash), in_period(events.cash * years)
+
+    def wait(strike: FloatArray, start: FloatArray) -> FloatArray:
+        mean = (strike * notice / 365 + timed_cash - cash * start) / (strike + cash)
+        return np.where(np.isfinite(mean), mean, 0.0)
+
+    anytime = events.anytime[last]
+    start, until = anytime_call(last, due), anytime_call(before_next, next_due)
+    call = np.where(date[last] == due, events.call[last], np.where(anytime, start, np.inf))
+    unfixed = in_period(events.fixed_face) + events.fixed_face - events.fixed_face[last] > 1e-6
+    events.faults.add(
+        np.logical_or.reduceat(unfixed & np.isfinite(call), events.offsets[:-1]),
+        "a floater's call_notice must be shorter than its coupon period",
+    )
+    return replace(
+        events,
+        call=call + cash,
+        anytime=anytime,
+        call_from=start + cash,
+        call_until=until + cash,
+        wait=wait(call, years),
+        wait_until=wait(until, np.roll(years, -1)),
+    )
 
 
 def _interest_due(flows: CashFlows, flow: IntArray, date: DateArray) -> FloatArray:
@@ -152,7 +224,7 @@ def _interest_due(flows: CashFlows, flow: IntArray, date: DateArray) -> FloatArr
         sinking=None,
         coupon_steps=None,
         coupon=flows.current_rate,
-        ex_dividend_days=np.zeros(len(flows), np.int64),
+        ex_dividend_days=np.zeros(len(flows), np.intp),
     )
     owner = flows.owner[flow]
     later = cash_flows(replace(plain.take(owner), settle=date, coupon=flows.rate[flow]))
@@ -171,6 +243,9 @@ def _event_dates(flows: CashFlows) -> tuple[IntArray, DateArray]:
             f"{MAX_DATES:,}: value fewer bonds in one formula"
         )
     owners, dates = [np.arange(len(bonds)), flows.owner], [bonds.settle, flows.date]
+    if some(_notice_days(bonds)):
+        noticed, days = _notice_dates(flows)
+        owners, dates = [*owners, noticed], [*dates, days]
     for schedule in (bonds.calls, bonds.puts):
         if schedule is not None:
             ahead = schedule.date > bonds.settle[schedule.owner]
@@ -179,6 +254,20 @@ def _event_dates(flows: CashFlows) -> tuple[IntArray, DateArray]:
     owner, date = np.concatenate(owners), np.concatenate(dates)
     order = np.unique(row_date_keys(owner, date), return_index=True)[1]
     return owner[order], date[order]
+
+
+def _notice_dates(flows: CashFlows) -> tuple[IntArray, DateArray]:
+    """The last day for notice of each call, and the day on which a notice given today runs out."""
+    bonds, notice = flows.bonds, _notice_days(flows.bonds).astype("m8[D]")
+    assert bonds.calls is not None
+    recurs = bonds.call_style[flows.owner] > CallStyle.DATES
+    called = np.append(bonds.calls.owner, flows.owner[recurs])
+    anytime = (bonds.call_style == CallStyle.CONTINUOUS).nonzero()[0]
+    owner = np.append(called, anytime)
+    date = np.append(bonds.calls.date, flows.date[recurs]) - notice[called]
+    date = np.append(date, (bonds.settle + notice)[anytime])
+    ahead = (date > bonds.settle[owner]) & (date < bonds.maturity[owner])
+    return owner[ahead], date[ahead]
 
 
 def _in_force(
@@ -207,7 +296,7 @@ def _contradictions(
         ~bonds.is_floater & ~bonds.cut_at_call & ~np.isnan(np.fmax(bonds.cap, bonds.floor)),
         "cap and floor need margin, which makes a floater: add margin=0 if it has none",
     )
-    for event in (put > call).nonzero()[0].tolist():
+    for event in ((put > call) & (bonds.call_notice[owner] <= 0)).nonzero()[0].tolist():
         faults.setdefault(
             int(owner[event]),
             f"puts pay more than calls on {date[event]}, so the value depends on who acts first: "

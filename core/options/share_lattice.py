@@ -83,11 +83,24 @@ class ShareLattice:
             converts = parity * contract.may_convert[time] >= value
             np.copyto(value, parity, where=converts)
             np.copyto(equity, self._converted(parity), where=converts)
-        below, today, above = value[self.middle - 1 : self.middle + 2]
-        slopes = np.array([today - below, above - today]) / np.diff(
-            parity[self.middle - 1 : self.middle + 2], axis=0
+        return value[self.middle], self._slope_today(parity)
+
+    def _slope_today(self, parity: FloatArray) -> FloatArray:
+        """The value has a kink where a right is used today, and no slope is taken across that."""
+        near = slice(self.middle - 2, self.middle + 3)
+        value, parity, contract = self.value[near], parity[near], self.contract
+        paid = parity, contract.call[0], contract.put[0]
+        fate = np.select([np.isclose(value, each, 1e-12) for each in paid], [1, 2, 3])
+        alike = fate == fate[2]
+        slopes = np.diff(value, axis=0) / np.diff(parity, axis=0)
+        bends = np.diff(slopes, axis=0) / (parity[2:] - parity[:-2])
+        from_below = slopes[1] + alike[0] * bends[0] * (parity[2] - parity[1])
+        from_above = slopes[2] - alike[4] * bends[2] * (parity[3] - parity[2])
+        return np.select(
+            [fate[2] == 1, fate[2] > 1, alike[1] == alike[3], alike[1]],
+            [1.0, 0.0, slopes[1:3].mean(axis=0), from_below],
+            from_above,
         )
-        return today, slopes.mean(axis=0)
 
     def _node_of(self, parity: FloatArray) -> FloatArray:
         """Where a level of parity lies at each time, as a fractional node number."""

@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import expm
 
 from bondrv.core.arrays import FloatArray
 from bondrv.core.curves.curve import Curve
@@ -76,6 +75,8 @@ class GaussianCurve(ShortRateCurve):
     @cached_property
     def _pieces(self) -> tuple[float, FloatArray]:
         """Log discount as Taylor series on intervals so short that they are exact to rounding."""
+        from scipy.linalg import expm
+
         width = 1 / max(1.0, 4 * float(self.reversions.max()))
         moments = np.zeros((len(self._generator), 1))
         moments[: len(self.factors) + 1, 0] = *self.factors, 1.0
@@ -89,7 +90,7 @@ class GaussianCurve(ShortRateCurve):
 
     def model_discount(self, t: FloatArray) -> FloatArray:
         width, coefficients = self._pieces
-        piece = np.clip(np.nan_to_num(t) // width, 0, coefficients.shape[1] - 1).astype(np.int64)
+        piece = np.clip(np.nan_to_num(t) // width, 0, coefficients.shape[1] - 1).astype(np.intp)
         within = t / width - piece
         total = np.zeros_like(within)
         for coefficient in coefficients[::-1]:
@@ -98,6 +99,8 @@ class GaussianCurve(ShortRateCurve):
         return np.where(np.isfinite(factors), factors, np.nan)
 
     def simulate(self, dt: float, steps: int, paths: int, seed: int) -> Simulated:
+        from scipy.linalg import expm
+
         count = len(self.factors)
         size = count + 2
         step = expm(self._generator * dt)

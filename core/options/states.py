@@ -7,9 +7,9 @@ any length is then two matrix products for a whole batch.
 """
 
 from dataclasses import dataclass
+from math import gcd
 
 import numpy as np
-from scipy.special import exprel
 
 from bondrv.core.arrays import FloatArray
 from bondrv.core.caches import content_cache
@@ -34,15 +34,27 @@ class States:
 
     def decay(self, clock: FloatArray) -> FloatArray:
         """What is left of each mode after steps of the given lengths."""
-        return np.exp(-np.minimum(clock[..., None] * self.speed, _FORGOTTEN))
+        logs = clock[..., None] * -self.speed
+        return np.exp(np.maximum(logs, -_FORGOTTEN, out=logs), out=logs)
 
-    def expected(self, values: FloatArray, decay: FloatArray) -> FloatArray:
-        """The mean of the next date's values, seen from each state a step earlier."""
-        return ((values @ self.to_modes) * decay) @ self.from_modes
+    def exponential(self, slope: FloatArray) -> FloatArray:
+        """`exp(slope * level)` along a new last axis, as products of a few exponentials."""
+        run = gcd(len(self.level), 8)
+        starts = np.exp(slope[..., None] * self.level[::run])
+        within = np.exp(slope[..., None] * (self.gap * np.arange(run)))
+        return np.einsum("...i,...j->...ij", starts, within).reshape(*slope.shape, -1)
+
+    def expect(self, values: FloatArray, decay: FloatArray) -> None:
+        """Replace the next date's values by their mean, seen from each state a step earlier."""
+        modes = values @ self.to_modes
+        modes *= decay
+        np.matmul(modes, self.from_modes, out=values)
 
     def diffused(self, prices: FloatArray, decay: FloatArray) -> FloatArray:
-        """State prices carried one step on: the transpose of `expected`."""
-        return ((prices @ self.from_modes.T) * decay) @ self.to_modes.T
+        """State prices carried one step on: the transpose of `expect`."""
+        modes = prices @ self.from_modes.T
+        modes *= decay
+        return modes @ self.to_modes.T
 
 
 @content_cache(8)
@@ -67,6 +79,8 @@ def states(count: int) -> States:
 
 def deviation(years: FloatArray, reversion: float) -> FloatArray:
     """The standard deviation of a factor that starts at zero and has a volatility of one."""
+    from scipy.special import exprel
+
     return np.asarray(np.sqrt(years * exprel(-2 * reversion * years)))
 
 
@@ -84,15 +98,19 @@ def payoff(gain: FloatArray, smoothing: FloatArray | None = None) -> FloatArray:
     Without this a value would wobble as the kink moves between states, and convexity with it. The
     average is by Keys' cubic kernel, which has no variance and so adds none.
     """
-    paid = np.maximum(gain, 0.0)
+    width, flat = gain.shape[1], gain.ravel()  # rows end to end are quicker to search
     with np.errstate(invalid="ignore"):
-        span = np.abs(gain[:, 2:] - gain[:, :-2])
-        row, inner = (np.abs(gain[:, 1:-1]) < span).nonzero()
-    slope = span[row, inner] / 2
-    far = 2 - np.abs(gain[row, inner + 1]) / slope
+        span = flat[2:] - flat[:-2]
+    size = np.abs(flat)
+    before = (size[1:-1] < np.abs(span, out=span)).nonzero()[0]
+    before = before[before % width < width - 2]  # not across the end of a row
+    at, slope = before + 1, span[before] / 2
+    far = 2 - size[at] / slope
+    size.fill(0.0)  # numpy takes the greater of two arrays faster than of an array and a number
+    paid = np.maximum(flat, size, out=size)
     near = np.maximum(far - 1, 0.0)
-    scale = slope if smoothing is None else slope * smoothing[row]
-    paid[row, inner + 1] += scale * (
+    scale = slope if smoothing is None else slope * smoothing[at // width]
+    paid[at] += scale * (
         np.square(far * far) * (far / 40 - 1 / 24) - np.square(near * near) * (near / 10 - 1 / 12)
     )
-    return paid
+    return paid.reshape(gain.shape)

@@ -13,7 +13,7 @@ from bondrv.core.options.lattice import calibrated
 from bondrv.core.options.rate_model import HULL_WHITE, RateModel
 from bondrv.core.options.rights import Events, needs_lattice
 from bondrv.core.options.states import states
-from bondrv.core.options.timeline import timeline_of
+from bondrv.core.options.timeline import Notice, Timeline, timeline_of
 
 MAX_TOTAL_STEPS = 300_000  # a stated step count times the bonds that it applies to
 
@@ -22,7 +22,7 @@ _ANYTIME_STATES = 160  # short steps need close states, or convexity ripples
 _LONGEST_STEP = 0.26  # years, where the model's steps are not exact
 _ROOT_STEP = 0.025  # in the cube root of time, while a call can come on any day
 _BLOCK_CELLS = 1 << 21  # nodes by bonds by states, which bounds memory
-_STEP_CELLS = 1 << 14  # bonds by states, so that a step's arrays stay in the processor's cache
+_STEP_CELLS = 1 << 15  # bonds by states, so that a step's arrays stay in the processor's cache
 _CERTAIN = RateModel(0.0, HULL_WHITE)
 
 
@@ -32,7 +32,7 @@ class Valuer(Protocol):
     faults: Faults
 
     def held_value(self, spread: FloatArray, among: IntArray) -> FloatArray:
-        """Dirty prices of those numbered `among`, if no right is exercised today."""
+        """Dirty prices of those numbered `among`, ascending, if no right is exercised today."""
 
 
 class _FineLattice:
@@ -60,23 +60,33 @@ class _FineLattice:
         for share, mesh in meshes:
             line = timeline_of(events, rows, mesh, curve)
             lattice = calibrated(line, model, states(state_count))
-            zero = -np.log(line.discount) / np.where(line.axis > 0, line.axis, np.inf)
-            self._parts.append((share, lattice, lattice.floating_coupons(bonds), zero))
+            self._parts.append((share, lattice, lattice.floating_coupons(bonds)))
             self.faults.merge(lattice.faults)
 
     def held_value(self, spread: FloatArray, among: IntArray) -> FloatArray:
         rows = slice(None) if len(among) == len(self._frequency) else among
         frequency, value = self._frequency[rows], np.zeros(len(among))
-        for share, lattice, coupons, zeros in self._parts:
-            zero = zeros[:, rows]
+
+        def weight_to(times: Timeline | Notice) -> FloatArray:
+            axis = times.axis[:, rows]
+            zero = -np.log(times.discount[:, rows]) / np.where(axis > 0, axis, np.inf)
             wider = continuous_from_rate(rate_from_continuous(zero, frequency) + spread, frequency)
-            weight = np.exp((zero - wider) * lattice.timeline.axis[:, rows])
-            held = lattice.held_value(weight, coupons, rows)
+            return np.exp((zero - wider) * axis)
+
+        for share, lattice, coupons in self._parts:
+            line = lattice.timeline
+            weight = call_weight = weight_to(line)
+            called = line.call[0, rows]
+            if line.notice is not None:
+                call_weight = weight_to(line.notice)
+                called = called * call_weight[0] * line.notice.discount[0, rows]
+            held = lattice.held_value(weight, call_weight, coupons, rows)
             # Extrapolating from a value above today's strike would land below it.
-            value += share * (
-                held if share > 0 else np.minimum(held, lattice.timeline.call[0, rows])
-            )
-        return value
+            value += share * (held if share > 0 else np.minimum(held, called))
+        if line.notice is None:
+            return value
+        # What a notice given today pays is later, and so depends on the spread.
+        return np.where(line.notice.wait[0, rows] > 0, np.minimum(value, called), value)
 
 
 def valuers(
@@ -98,7 +108,7 @@ def _blocks_of_valuers(
         if compounding is not None:
             raise InputError("compounding does not apply to steps=coupon, which compounds by step")
         faults.merge(coupon_step_faults(events))
-        for rows in _blocks(faults.good(len(bonds)), np.diff(events.offsets), 1):
+        for rows in _like_lengths(faults.good(len(bonds)), np.diff(events.offsets), 1):
             yield rows, CouponTree(events, rows, curve, model.take(rows))
         return
 
@@ -112,12 +122,13 @@ def _blocks_of_valuers(
     steps = np.where(optional[events.owner], _steps_from_events(events, model), 1)
     nodes = np.add.reduceat(steps, events.offsets[:-1])
     # With no option there is nothing for volatility to change, and one state is enough.
-    for rows in _blocks(good & ~optional, nodes, 1):
+    for rows in _like_lengths(good & ~optional, nodes, 1):
         yield rows, _FineLattice(events, rows, steps, curve, _CERTAIN, 1, compounding)
-    anytime = _any_event(events, events.anytime)
+    anytime, exposed = _any_event(events, events.anytime), _steps_from_first_right(events, steps)
     for chosen, size, fewest in ((~anytime, nodes, _STATES), (anytime, 3 * nodes, _ANYTIME_STATES)):
         width = max(fewest, round(4 * np.sqrt(model.steps or 0)))
-        for rows in _blocks(good & optional & chosen, size, width):
+        for rows in _like_lengths(good & optional & chosen, size, width):
+            rows = rows[np.argsort(-exposed[rows], kind="stable")]  # this order saves steps
             own = model.take(rows)
             yield rows, _FineLattice(events, rows, steps, curve, own, width, compounding)
 
@@ -135,14 +146,21 @@ def _steps_from_events(events: Events, model: RateModel) -> IntArray:
     else:
         even = 0.0 if model.is_normal else (finish - start) / _LONGEST_STEP
         steps = np.maximum(even, events.anytime * roots / _ROOT_STEP)
-    return np.maximum(np.ceil(steps), 1).astype(np.int64)
+    return np.maximum(np.ceil(steps), 1).astype(np.intp)
+
+
+def _steps_from_first_right(events: Events, steps: IntArray) -> IntArray:
+    node, last = steps.cumsum() - steps, events.offsets[1:] - 1
+    right = np.isfinite(events.call) | np.isfinite(events.put) | events.anytime
+    left = node[last][events.owner] - node
+    return np.maximum.reduceat(left * right, events.offsets[:-1])
 
 
 def _any_event(events: Events, mask: BoolArray) -> BoolArray:
     return np.logical_or.reduceat(mask, events.offsets[:-1])
 
 
-def _blocks(chosen: BoolArray, nodes: IntArray, width: int) -> Iterator[IntArray]:
+def _like_lengths(chosen: BoolArray, nodes: IntArray, width: int) -> Iterator[IntArray]:
     """The chosen bonds in groups of like length, so that little is spent on padding."""
     rows = chosen.nonzero()[0]
     rows = rows[np.argsort(-nodes[rows], kind="stable")]

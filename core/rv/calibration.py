@@ -38,7 +38,7 @@ def calibrate(sample: Sample, horizons: FloatArray, robust: bool = False) -> Cal
     """Regress each group's spreads beyond its horizon on the years beyond it."""
     size = len(horizons)
     level, slope = np.full(size, np.nan), np.full(size, np.nan)
-    count, notes = np.zeros(size, np.int64), [""] * size
+    count, notes = np.zeros(size, np.intp), [""] * size
     for group, horizon in enumerate(horizons):
         members = sample.members(group)
         count[group] = len(members)

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bondrv.core.arrays import BP, BoolArray, FloatArray, TextArray
+from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray, TextArray
 from bondrv.core.bonds.flows import CashFlows
+from bondrv.core.bonds.quotes import Quotes
 from bondrv.core.bonds.workouts import Priced, priced_at_clean, priced_at_yield
 from bondrv.core.bonds.yields import dirty_price_from_yield, yield_from_dirty_price
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.fits.benchmark import NO_MODEL_PRICE
-from bondrv.core.curves.fits.models import FittedCurve, YieldPolynomial
+from bondrv.core.curves.fits.models import FittedCurve, SmoothCurve, YieldPolynomial
 from bondrv.core.curves.fits.robust import trust_in
 from bondrv.core.curves.shift import ShiftedCurve
 from bondrv.core.faults import Faults, Solved
@@ -18,8 +19,9 @@ from bondrv.core.spreads.convert import clean_price_at
 from bondrv.core.spreads.valuation import MarketData
 
 BUY, SELL = "BUY", "SELL"
+TOO_FEW_NEIGHBOURS = "too few neighbours"
 
-_PRICE_ROUNDING = 1e-6
+PRICE_ROUNDING = 1e-6
 _BP_ROUNDING = 1e-4
 _HALF_A_DAY = 0.5 / 365
 _NEAR_ENOUGH = 0.5  # years over which a fit can be extended
@@ -30,6 +32,22 @@ class SignalRules:
     threshold: float = 0.0  # price points
     min_z: float = 1.0
     robust: bool = False  # outliers have less say in the z-score
+    min_bp: float = 0.0
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What turns `cheap_bp` into a z-score. An array has one entry a bond."""
+
+    centre_bp: float
+    unit_bp: FloatArray | float
+    noise_bp: FloatArray | float  # the unit of a long bond that has many neighbours
+    lonely: BoolArray | None = None  # mostly judged by its own price, so not to be signalled
+
+    def z_score(self, cheap_bp: FloatArray) -> FloatArray:
+        gap = cheap_bp - self.centre_bp
+        if_all_alike = np.where(np.abs(gap) <= 10 * _BP_ROUNDING, 0.0, np.nan)
+        return np.where(self.unit_bp > _BP_ROUNDING, gap / self.unit_bp, if_all_alike)
 
 
 @dataclass(frozen=True)
@@ -54,6 +72,8 @@ class Screen:
     z_score: FloatArray
     rank: FloatArray
     signal: TextArray
+    bar_bp: FloatArray  # the `cheap_bp` at which that signal would lapse
+    noise_bp: FloatArray
     status: Faults
 
 
@@ -88,16 +108,38 @@ def fair_value_at_spreads(
     return FairValue(price, yld, spread_bp - target_bp.value, price, price, faults)
 
 
-def yields_on_curve(curve: Curve, flows: CashFlows) -> Solved:
+def _value_on(curve: Curve, flows: CashFlows) -> FloatArray:
+    settle = flows.bonds.settle
+    dirty = flows.total(flows.amount * curve.discount(curve.time(flows.date)))
+    return dirty / np.where(settle > curve.settle, curve.discount(curve.time(settle)), 1)
+
+
+def smooth_base(curve: Curve) -> SmoothCurve | None:
+    """The smooth fit that a curve is, or was shifted from."""
+    base = _unshifted(curve)
+    return base if isinstance(base, SmoothCurve) else None
+
+
+def premiums_on(curve: Curve, flows: CashFlows) -> FloatArray:
+    """What a smooth curve adds to each model yield for the bond's premium, in bp; else 0."""
+    base = smooth_base(curve)
+    if base is None:
+        return np.zeros(len(flows))
+    return base.premium_bp(_value_on(curve, flows) - flows.accrued)
+
+
+def yields_on_curve(curve: Curve, priced: Priced, premium_bp: FloatArray) -> Solved:
     """Model yields: read off a yield polynomial, or at the flows' value on any other curve."""
+    flows = priced.flows
     settle, times = flows.bonds.settle, curve.time(flows.end)
     if isinstance(curve, YieldPolynomial):
         yields = curve.yields(times)
     elif isinstance(_unshifted(curve), YieldPolynomial):
         yields = curve.benchmark_yield(times)[:, None]
     else:
-        dirty = flows.total(flows.amount * curve.discount(curve.time(flows.date)))
-        dirty /= np.where(settle > curve.settle, curve.discount(curve.time(settle)), 1)
+        dirty = _value_on(curve, flows)
+        if premium_bp.any():
+            dirty *= np.exp(-priced.risk.macaulay * premium_bp * BP)
         yields = yield_from_dirty_price(flows, dirty).value[:, None]
     faults = curve.settle_faults(settle)
     faults.add(np.isnan(yields[:, 0]), NO_MODEL_PRICE)
@@ -154,63 +196,81 @@ def _without_outliers(counted: BoolArray, years: FloatArray, cheap_bp: FloatArra
     return weights
 
 
-def standardised(values: FloatArray, weights: FloatArray) -> FloatArray:
-    """Distance from the mean in sample standard deviations, both taken under `weights`."""
-    counted = (weights > 0) & ~np.isnan(values)
-    sample, weights = values[counted], weights[counted]
+def sample_scale(
+    counted: BoolArray, years: FloatArray, cheap_bp: FloatArray, robust: bool
+) -> Scale:
+    """The mean and the sample standard deviation of the `counted` residuals."""
+    weights = _without_outliers(counted, years, cheap_bp) if robust else counted.astype(float)
+    counted = (weights > 0) & ~np.isnan(cheap_bp)
+    sample, weights = cheap_bp[counted], weights[counted]
     total = weights.sum()
     if total <= 1:
-        return np.full(len(values), np.nan)
+        return Scale(np.nan, np.nan, np.nan)
     mean = weights @ sample / total
     deviation = np.sqrt(weights @ (sample - mean) ** 2 / (total - 1))
-    if deviation > _BP_ROUNDING:
-        return (values - mean) / deviation
-    return np.where(np.abs(values - mean) <= 10 * _BP_ROUNDING, 0.0, np.nan)
+    return Scale(mean, deviation, deviation)
 
 
-def ranks(cheap_bp: FloatArray, ranked: BoolArray) -> FloatArray:
-    """1 for the cheapest of the `ranked` bonds; NaN for the others."""
+def ranks(cheap_bp: FloatArray, ranked: BoolArray, group: IntArray | None = None) -> FloatArray:
+    """1 for the cheapest of the `ranked` bonds, or of those in its group; NaN for the others."""
     rows = (ranked & ~np.isnan(cheap_bp)).nonzero()[0]
-    rank = np.full(len(cheap_bp), np.nan)
-    rank[rows[(-cheap_bp[rows]).argsort(kind="stable")]] = np.arange(1, len(rows) + 1)
+    rows = rows[(-cheap_bp[rows]).argsort(kind="stable")]
+    rank, before = np.full(len(cheap_bp), np.nan), np.zeros(len(rows), np.intp)
+    if group is not None:
+        rows = rows[group[rows].argsort(kind="stable")]
+        before = group[rows].searchsorted(group[rows])
+    rank[rows] = np.arange(1, len(rows) + 1) - before
     return rank
 
 
 def screen(
-    bid: FloatArray,
-    ask: FloatArray,
+    quotes: Quotes,
     fair: FairValue,
     rules: SignalRules,
     *,
     years: FloatArray,
     population: BoolArray,
     out_of_reach: Faults,
-    stale: Faults,
+    scale: Scale | None = None,
 ) -> Screen:
     """Judge clean bids and asks against their fair values.
 
-    The `population` sets the z-score's mean and deviation. A bond that is
-    `out_of_reach` of the benchmark has figures but no rank or signal; a `stale` one has no signal.
+    Unless the model has a `scale` of its own, the `population` sets the z-score's mean and
+    deviation. A bond that is `out_of_reach` of the benchmark has figures but no rank or signal; a
+    stale one has no signal.
     """
-    size, status = len(bid), Faults(fair.faults)
+    bid, ask, size, status = quotes.bid, quotes.ask, len(quotes.bid), Faults(fair.faults)
     valued = status.good(size)
     price, yld, cheap_bp = (
         np.where(valued, x, np.nan) for x in (fair.price, fair.yld, fair.cheap_bp)
     )
+    status.merge(quotes.suspect)
     status.merge(out_of_reach)
     reached = status.good(size)
-    status.merge(stale)
-    counted = population & reached
-    weights = _without_outliers(counted, years, cheap_bp) if rules.robust else counted.astype(float)
-    z_score = standardised(cheap_bp, weights)
+    status.merge(quotes.stale)
+    scale = scale or sample_scale(population & reached, years, cheap_bp, rules.robust)
+    if scale.lonely is not None:
+        status.add(scale.lonely, TOO_FEW_NEIGHBOURS)
+    z_score = scale.z_score(cheap_bp)
 
-    margin = rules.threshold + _PRICE_ROUNDING
-    buy, sell = fair.bid - ask > margin, bid - fair.ask > margin
+    # How far the market is beyond each bar, on the side of its residual.
+    margin = rules.threshold + PRICE_ROUNDING
+    side = np.where(fair.bid - ask > margin, 1, -1)
+    points = np.maximum(fair.bid - ask, bid - fair.ask) - margin
+    clears = points > 0
+    spare_bp = points * np.abs(cheap_bp / (price - quotes.mid))
     if rules.min_z > 0:
         status.add(
             np.isnan(z_score), "no signal: too few differing bonds for a z_score; set min_z=0"
         )
-        buy, sell = buy & (z_score >= rules.min_z), sell & (z_score <= -rules.min_z)
-    live, signal = status.good(size), np.full(size, "", object)
-    signal[buy & live], signal[sell & live] = BUY, SELL
-    return Screen(price, yld, cheap_bp, z_score, ranks(cheap_bp, reached), signal, status)
+        clears &= side * z_score >= rules.min_z
+        spare_bp = np.minimum(spare_bp, (side * z_score - rules.min_z) * scale.unit_bp)
+    if rules.min_bp > 0:
+        clears &= side * cheap_bp > rules.min_bp
+        spare_bp = np.minimum(spare_bp, side * cheap_bp - rules.min_bp)
+    clears &= status.good(size)
+    signal = np.full(size, "", object)
+    signal[clears & (side > 0)], signal[clears & (side < 0)] = BUY, SELL
+    bar_bp = np.where(clears, cheap_bp - side * spare_bp, np.nan)
+    rank, noise_bp = ranks(cheap_bp, reached), np.full(size, scale.noise_bp)
+    return Screen(price, yld, cheap_bp, z_score, rank, signal, bar_bp, noise_bp, status)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray, IntArray
+from bondrv.core.arrays import BoolArray, FloatArray, IntArray
+from bondrv.core.credit.ratings import SCALE, group_name
 from bondrv.core.faults import Faults
 
 
@@ -48,3 +49,27 @@ class Shapes:
         is_floor = (self.limit <= 1) == (level >= 0)
         beyond = np.where(is_floor, np.fmax(beyond, bound), np.fmin(beyond, bound))
         return np.where(years < horizon, inside, beyond)
+
+
+@dataclass(frozen=True)
+class RatingGroups:
+    """Groups of ratings, each with a shape. Before calibration only the horizons are known."""
+
+    members: BoolArray  # groups by notches
+    shapes: Shapes
+    faults: Faults  # of the groups
+    unread: str = ""  # why a row of the table is no group at all
+
+    @property
+    def names(self) -> list[str]:
+        return [group_name(row.nonzero()[0].tolist()) for row in self.members]
+
+    def of(self, notch: IntArray, source: str) -> tuple[IntArray, Faults]:
+        """Each bond's group, and why some have none to use."""
+        count, faults = self.members.sum(axis=0)[notch], Faults()
+        group = self.members.argmax(axis=0)[notch]
+        cure = self.unread or f"add it to {source}"
+        faults.add(count == 0, lambda i: f"rating {SCALE[notch[i]]} has no shape: {cure}")
+        faults.add(count > 1, lambda i: f"rating {SCALE[notch[i]]} is in two rows of {source}")
+        faults.merge(self.faults.take(group))
+        return group, faults

@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from bondrv.core.arrays import BP, FloatArray, IntArray, some
+from bondrv.core.batches import BONDS_AT_ONCE, each_in_blocks, in_blocks
 from bondrv.core.bonds.flows import CashFlows
 from bondrv.core.bonds.terms import Bonds, Workout
 from bondrv.core.bonds.workouts import Priced, lowest_dirty_price, priced_at_clean
 from bondrv.core.faults import Faults, Solved
-from bondrv.core.options.oas import needs_lattice
+from bondrv.core.options.rights import needs_lattice
 from bondrv.core.spreads.measures import MEASURES, Pricing, Unit
+from bondrv.core.spreads.series import has_series
 from bondrv.core.spreads.valuation import MarketData, Valuation, with_index_rates
 
 _WITHOUT_YIELD = ("price", "dirty_price", "accrued")
@@ -25,6 +27,13 @@ def needs_of(name: str, bonds: Bonds) -> tuple[str, ...]:
     return MEASURES[name].needs
 
 
+def _work(names: list[str], valuation: Valuation) -> tuple[IntArray, int]:
+    """What each bond costs on a curve, and how much of that makes a block."""
+    if set(names) <= {"z_spread", "oas"} and has_series(valuation):
+        return np.ones(len(valuation.flows), np.intp), BONDS_AT_ONCE
+    return valuation.flows.counts, _FLOWS_AT_ONCE
+
+
 def priced_in_market(bonds: Bonds, clean: FloatArray, market: MarketData) -> Priced:
     """`priced_at_clean`, where a floater with no `index_rate` takes the curve's."""
     bonds, faults = with_index_rates(bonds, market.curve)
@@ -35,19 +44,6 @@ def priced_in_market(bonds: Bonds, clean: FloatArray, market: MarketData) -> Pri
     return replace(priced, yld=np.where(faults.good(len(bonds)), priced.yld, np.nan), faults=faults)
 
 
-def _slices(flows: CashFlows) -> list[IntArray]:
-    """The rows in runs of about `_FLOWS_AT_ONCE` flows."""
-    run = flows.first // _FLOWS_AT_ONCE
-    return np.split(np.arange(len(flows)), np.diff(run).nonzero()[0] + 1)
-
-
-def _joined(parts: list[Solved], slices: list[IntArray]) -> Solved:
-    faults = Faults()
-    for part, rows in zip(parts, slices, strict=True):
-        faults.merge(part.faults, rows)
-    return Solved(np.concatenate([part.value for part in parts]), faults)
-
-
 def measures_of(names: Iterable[str], priced: Priced, market: MarketData) -> dict[str, Solved]:
     """Each measure to the workouts of `priced`. Missing market data raises `InputError`."""
     names, flows = list(names), priced.flows
@@ -56,12 +52,15 @@ def measures_of(names: Iterable[str], priced: Priced, market: MarketData) -> dic
     if not len(flows):
         return dict.fromkeys(names, Solved(np.empty(0)))
     sliced = [name for name in names if "curve" in MEASURES[name].needs]
-    if not sliced or flows.offsets[-1] <= _FLOWS_AT_ONCE:
+    work, limit = _work(sliced, Valuation(flows, market))
+    if not sliced or work.sum() <= limit:
         return _measures_of(names, priced, market)
-    slices = _slices(flows)
-    parts = [_measures_of(sliced, priced.take(rows), market.take(rows)) for rows in slices]
     found = _measures_of([name for name in names if name not in sliced], priced, market)
-    found |= {name: _joined([part[name] for part in parts], slices) for name in sliced}
+    found |= each_in_blocks(
+        work,
+        limit,
+        lambda rows: _measures_of(sliced, priced.take(rows), market.take(rows)),
+    )
     return {name: found[name] for name in names}
 
 
@@ -74,6 +73,23 @@ def _measures_of(names: list[str], priced: Priced, market: MarketData) -> dict[s
     return found
 
 
+def measures_at_clean(
+    names: list[str], bonds: Bonds, clean: FloatArray, market: MarketData
+) -> dict[str, Solved]:
+    """`measures_of` a batch of any length, each bond worked out at its price."""
+
+    def of_block(bonds: Bonds, clean: FloatArray, market: MarketData) -> dict[str, Solved]:
+        return measures_of(names, priced_in_market(bonds, clean, market), market)
+
+    if len(bonds) <= BONDS_AT_ONCE:
+        return of_block(bonds, clean, market)
+    return each_in_blocks(
+        np.ones(len(bonds), int),
+        BONDS_AT_ONCE,
+        lambda rows: of_block(bonds.take(rows), clean[rows], market.take(rows)),
+    )
+
+
 def measure_of(name: str, priced: Priced, market: MarketData) -> Solved:
     return measures_of([name], priced, market)[name]
 
@@ -83,11 +99,14 @@ def dirty_price_at(name: str, flows: CashFlows, quotes: FloatArray, market: Mark
     market.require(name, needs_of(name, flows.bonds))
     if not len(flows):
         return Solved(np.empty(0))
-    if "curve" not in MEASURES[name].needs or flows.offsets[-1] <= _FLOWS_AT_ONCE:
-        return _dirty_price_at(name, Valuation(flows, market), quotes)
-    whole, slices = Valuation(flows, market), _slices(flows)
-    return _joined(
-        [_dirty_price_at(name, whole.take(rows), quotes[rows]) for rows in slices], slices
+    whole = Valuation(flows, market)
+    work, limit = _work([name], whole)
+    if "curve" not in MEASURES[name].needs or work.sum() <= limit:
+        return _dirty_price_at(name, whole, quotes)
+    return in_blocks(
+        work,
+        limit,
+        lambda rows: _dirty_price_at(name, whole.take(rows), quotes[rows]),
     )
 
 
@@ -108,6 +127,12 @@ def clean_price_at(name: str, bonds: Bonds, quotes: FloatArray, market: MarketDa
     """The clean price at each quote: under `worst`, the lowest over the bond's workouts."""
     if name == "price":
         return Solved(quotes)
+    if len(bonds) > BONDS_AT_ONCE:
+        return in_blocks(
+            np.ones(len(bonds), int),
+            BONDS_AT_ONCE,
+            lambda rows: clean_price_at(name, bonds.take(rows), quotes[rows], market.take(rows)),
+        )
     bonds, faults = with_index_rates(bonds, market.curve)
     if name == "oas":  # the lattice weighs every exercise date itself
         rule = np.where(needs_lattice(bonds), Workout.MATURITY, bonds.workout)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from bondrv.core.arrays import BP, DateArray, FloatArray
 from bondrv.core.bonds.dates import days_between
@@ -44,6 +43,8 @@ def fit_hazards(
 
     With one bond to each date this is a bootstrap. `flat` is each bond's own flat hazard rate.
     """
+    from scipy.optimize import least_squares
+
     settle = priced.flows.bonds.settle[0]
     dates = node_dates(settle, priced.flows.end)
     credit = CreditCurve(settle, dates, np.zeros(len(dates)), recovery)

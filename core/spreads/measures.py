@@ -13,10 +13,12 @@ from bondrv.core.bonds.yields import (
     dirty_price_from_yield,
     discount_rate_from_price,
     price_from_discount_rate,
+    yield_from_dirty_price,
 )
 from bondrv.core.faults import Faults, Solved
-from bondrv.core.options.oas import dirty_price_from_oas, needs_lattice, oas_from_dirty_price
+from bondrv.core.options.oas import dirty_price_from_oas, oas_from_dirty_price
 from bondrv.core.options.rate_model import RateModel
+from bondrv.core.options.rights import by_worst_case, needs_lattice
 from bondrv.core.spreads import over_curve, over_yield, risky
 from bondrv.core.spreads.valuation import Valuation
 
@@ -45,6 +47,10 @@ class Pricing:
     def hazard(self) -> Solved:
         return risky.implied_hazard(self.valuation, self.priced.dirty)
 
+    @cached_property
+    def curve_hazards(self) -> Solved:
+        return risky.hazards_at_recovery(self.valuation)
+
 
 FromPrice = Callable[[Pricing], Solved]
 ToPrice = Callable[[Valuation, FloatArray], Solved]
@@ -69,6 +75,23 @@ def _over_yield(reference: Callable[[Valuation], Solved], needs: str) -> Measure
         return over_yield.dirty_price_over(reference(valuation), valuation, spread)
 
     return Measure(Unit.SPREAD, from_price, to_price, (needs,))
+
+
+def _over_curve_yield(name: str) -> Measure:
+    """The yield less that of the named curve, with a floater's coupons projected as the curve's
+    own yield has them: along the forwards."""
+
+    def from_price(at: Pricing) -> Solved:
+        base, own = over_yield.curve_yield(at.valuation, name), Solved(at.priced.yld)
+        if some(at.priced.flows.bonds.is_floater):
+            own = yield_from_dirty_price(at.valuation.along(name).flows, at.priced.dirty)
+        return Solved(own.value - base.value, Faults(own.faults | base.faults))
+
+    def to_price(valuation: Valuation, spread: FloatArray) -> Solved:
+        base = over_yield.curve_yield(valuation, name)
+        return over_yield.dirty_price_over(base, valuation.along(name), spread)
+
+    return Measure(Unit.SPREAD, from_price, to_price, (name,))
 
 
 def _gap_to(anchor: Callable[[Valuation], FloatArray], *needs: str) -> Measure:
@@ -150,7 +173,12 @@ def _on_lattice(
     bonds, market = valuation.flows.bonds, valuation.market
     model = market.rate_model or RateModel(np.nan)
     # The textbook tree compounds in its own way, so there even a straight bond is valued on it.
-    optioned = needs_lattice(bonds) | ((model.steps == "coupon") & ~np.isnan(model.vol))
+    optioned = needs_lattice(bonds)
+    if model.steps == "coupon":
+        optioned |= ~np.isnan(model.vol)
+    if not some(optioned):
+        return straight()
+    optioned &= ~by_worst_case(bonds, model.vol)
 
     def with_options() -> Solved:
         unstated, faults = optioned & np.isnan(model.vol), Faults()
@@ -176,13 +204,9 @@ def _oas(at: Pricing) -> Solved:
     return _on_lattice(at.valuation, oas_from_dirty_price, at.priced.dirty, lambda: at["z_spread"])
 
 
-def _price_from_z_spread(valuation: Valuation, spread: FloatArray) -> Solved:
-    return over_curve.over_zero_rates(valuation).dirty_price(spread)
-
-
 def _price_from_oas(valuation: Valuation, oas: FloatArray) -> Solved:
     return _on_lattice(
-        valuation, dirty_price_from_oas, oas, lambda: _price_from_z_spread(valuation, oas)
+        valuation, dirty_price_from_oas, oas, lambda: over_curve.price_from_z_spread(valuation, oas)
     )
 
 
@@ -200,7 +224,17 @@ def _pecs(at: Pricing) -> Solved:
 
 
 def _cds_basis(at: Pricing) -> Solved:
-    return Solved(at["cds_spread"].value - at["pecs"].value, at["pecs"].faults)
+    spread, pecs = at["cds_spread"], at["pecs"]
+    return Solved(spread.value - pecs.value, Faults(spread.faults | pecs.faults))
+
+
+def _cds_spread(at: Pricing) -> Solved:
+    return Solved(risky.cds_spread(at.valuation, at.curve_hazards.value), at.curve_hazards.faults)
+
+
+def _risky_price(at: Pricing) -> Solved:
+    dirty = risky.risky_dirty_price(at.valuation, at.curve_hazards.value)
+    return Solved(_clean(at, dirty), at.curve_hazards.faults)
 
 
 def _output(unit: Unit, read: Callable[[Pricing], np.ndarray], *needs: str) -> Measure:
@@ -224,17 +258,17 @@ MEASURES: dict[str, Measure] = {
     ),
     "yield": Measure(
         Unit.RATE,
-        lambda at: Solved(at.priced.yld),
-        lambda valuation, rate: dirty_price_from_yield(valuation.flows, rate),
+        lambda at: at.priced.quoted_yield,
+        lambda valuation, rate: dirty_price_from_yield(valuation.flows, rate, quoted=True),
     ),
     "tsy_spread": _over_yield(over_yield.benchmark_yield, "benchmark_yield"),
-    "g_spread": _over_yield(over_yield.government_yield, "govt_curve"),
-    "i_spread": _over_yield(over_yield.swap_yield, "curve"),
+    "g_spread": _over_curve_yield("govt_curve"),
+    "i_spread": _over_curve_yield("curve"),
     "bond_basis": _over_yield(over_yield.theoretical_yield, "curve"),
     "z_spread": Measure(
         Unit.SPREAD,
         lambda at: over_curve.z_spread(at.valuation, at.priced),
-        _price_from_z_spread,
+        over_curve.price_from_z_spread,
         _CURVE,
     ),
     "oas": Measure(Unit.SPREAD, _oas, _price_from_oas, _CURVE),
@@ -264,11 +298,9 @@ MEASURES: dict[str, Measure] = {
     "theoretical_price": _output(
         Unit.PRICE, lambda at: _clean(at, at.valuation.present_value), *_CURVE
     ),
-    "risky_price": _output(
-        Unit.PRICE, lambda at: _clean(at, risky.risky_dirty_price(at.valuation)), *_CREDIT
-    ),
+    "risky_price": Measure(Unit.PRICE, _risky_price, needs=_CREDIT),
     "cds_basis": Measure(Unit.SPREAD, _cds_basis, needs=_CREDIT),
-    "cds_spread": _output(Unit.SPREAD, lambda at: risky.cds_spread(at.valuation), *_CREDIT),
+    "cds_spread": Measure(Unit.SPREAD, _cds_spread, needs=_CREDIT),
     "hazard": Measure(Unit.RATE, lambda at: at.hazard, needs=_CURVE),
     "discount_rate": Measure(
         Unit.RATE,

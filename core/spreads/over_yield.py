@@ -4,11 +4,7 @@ import numpy as np
 
 from bondrv.core.arrays import BP, FloatArray
 from bondrv.core.bonds.workouts import Priced
-from bondrv.core.bonds.yields import (
-    dirty_price_from_yield,
-    risk_from_yield,
-    yield_from_dirty_price,
-)
+from bondrv.core.bonds.yields import dirty_price_from_yield, risk_from_yield, yield_from_dirty_price
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, Solved
 from bondrv.core.solver import solve
@@ -22,20 +18,13 @@ def benchmark_yield(valuation: Valuation) -> Solved:
     return Solved(stated, faults)
 
 
-def _curve_yield(name: str, curve: Curve | None, valuation: Valuation) -> Solved:
-    assert curve is not None
-    end, faults = valuation.flows.end, Faults()
+def curve_yield(valuation: Valuation, name: str) -> Solved:
+    """The named curve's yield at each bond's average life."""
+    curve: Curve = getattr(valuation.market, name)
+    end, faults = valuation.flows.average_end, Faults()
     yields = curve.benchmark_yield(np.maximum(curve.time(end), 0))
     faults.add(np.isnan(yields), lambda i: f"{name} has no yield at {end[i]}: use another model")
     return Solved(yields, faults)
-
-
-def government_yield(valuation: Valuation) -> Solved:
-    return _curve_yield("govt_curve", valuation.market.govt_curve, valuation)
-
-
-def swap_yield(valuation: Valuation) -> Solved:
-    return _curve_yield("curve", valuation.curve, valuation)
 
 
 def theoretical_yield(valuation: Valuation) -> Solved:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bondrv.core.arrays import BP, FloatArray, running_sum
+from bondrv.core.arrays import BP, FloatArray, every, running_sum
 from bondrv.core.credit.cds import Contracts
 from bondrv.core.credit.cds_bootstrap import Bootstrap
 from bondrv.core.credit.survival import MAX_HAZARD, CreditCurve, Hazards, Steps
@@ -155,16 +155,31 @@ def dirty_price_from_pecs(valuation: Valuation, pecs: FloatArray) -> Solved:
     return Solved(model.dirty_price(hazard.value), hazard.faults)
 
 
-def risky_dirty_price(valuation: Valuation) -> FloatArray:
+def hazards_at_recovery(valuation: Valuation) -> Solved:
+    """The credit curve's hazards. A bond with another recovery gets a row of its own, from the
+    same quotes: hazards and the recovery that they were solved at belong together."""
+    credit, recovery = valuation.credit_curve, valuation.recovery
+    if every(recovery == credit.recovery):
+        return Solved(credit.hazards)
+    distinct, place = np.unique(recovery, return_inverse=True)
+    bootstrap = Bootstrap(credit, valuation.curve, len(distinct))
+    hazards = bootstrap.hazards(np.tile(bootstrap.par_spreads, (len(distinct), 1)), distinct)[place]
+    return Solved(
+        hazards,
+        _quote_faults(valuation, hazards, lambda i: f"recovery {recovery[i]:g}", "lower it"),
+    )
+
+
+def risky_dirty_price(valuation: Valuation, hazards: FloatArray) -> FloatArray:
     bonds = RiskyBonds(valuation, valuation.credit_curve)
-    return bonds.dirty_price(bonds.steps.on_curve(valuation.credit_curve))
+    return bonds.dirty_price(bonds.steps.on_curve(valuation.credit_curve, hazards))
 
 
-def cds_spread(valuation: Valuation) -> FloatArray:
-    """The credit curve's par spread from each bond's settlement to its workout."""
+def cds_spread(valuation: Valuation, hazards: FloatArray) -> FloatArray:
+    """The par spread from each bond's settlement to its workout."""
     flows, credit = valuation.flows, valuation.credit_curve
     contracts = Contracts.of(flows.bonds.settle, flows.end, valuation.curve, credit)
-    return contracts.par_spread(contracts.steps.on_curve(credit), credit.recovery)
+    return contracts.par_spread(contracts.steps.on_curve(credit, hazards), valuation.recovery)
 
 
 def _on_shifted_quotes(
@@ -176,13 +191,15 @@ def _on_shifted_quotes(
     bootstrap = Bootstrap(credit, valuation.curve, len(valuation.flows))
 
     def price(shift: FloatArray) -> tuple[FloatArray, FloatArray]:
-        hazards = bootstrap.hazards(bootstrap.par_spreads + shift[:, None])
+        hazards = bootstrap.hazards(bootstrap.par_spreads + shift[:, None], valuation.recovery)
         return bonds.dirty_price(bonds.steps.on_curve(credit, hazards)), hazards
 
     return price, bootstrap.par_spreads
 
 
-def _shift_faults(valuation: Valuation, shift: FloatArray, hazards: FloatArray) -> Faults:
+def _quote_faults(
+    valuation: Valuation, hazards: FloatArray, cause: Callable[[int], str], advice: str
+) -> Faults:
     """Only the quotes that reach into a bond's life can spoil its price."""
     credit, faults = valuation.credit_curve, Faults()
     used = credit.starts < valuation.flows.end[:, None]
@@ -190,18 +207,27 @@ def _shift_faults(valuation: Valuation, shift: FloatArray, hazards: FloatArray) 
     faults.add(
         negative.sum(axis=1) > 0,
         lambda i: (
-            f"credit_basis {shift[i] / BP:.1f} needs a negative hazard rate, at credit_curve's "
-            f"quote to {credit.dates[negative[i].argmax()]}: the bond is too rich to compare"
+            f"{cause(i)} needs a negative hazard rate, at credit_curve's "
+            f"quote to {credit.dates[negative[i].argmax()]}: {advice}"
         ),
     )
     faults.add(
         unbounded.sum(axis=1) > 0,
         lambda i: (
-            f"credit_basis {shift[i] / BP:.1f} takes credit_curve's quote to "
+            f"{cause(i)} takes credit_curve's quote to "
             f"{credit.dates[unbounded[i].argmax()]} wider than any hazard rate gives"
         ),
     )
     return faults
+
+
+def _shift_faults(valuation: Valuation, shift: FloatArray, hazards: FloatArray) -> Faults:
+    return _quote_faults(
+        valuation,
+        hazards,
+        lambda i: f"credit_basis {shift[i] / BP:.1f}",
+        "the bond is too rich to compare",
+    )
 
 
 def dirty_price_from_credit_basis(valuation: Valuation, shift: FloatArray) -> Solved:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from bondrv.core.bonds.dates import add_months, days_between
 from bondrv.core.bonds.daycount import DayCount
 from bondrv.core.bonds.flows import CashFlows
 from bondrv.core.bonds.terms import Bonds
+from bondrv.core.caches import content_cache
 from bondrv.core.credit.survival import DEFAULT_RECOVERY, CreditCurve, log_discount
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, InputError
 from bondrv.core.options.rate_model import RateModel
 
+MANY_FLOWS = 10_000  # so many that the days on which they fall are fewer
 _SOURCES = {
     "curve": "a block from CURVE_BUILD or a FIT function",
     "govt_curve": "a block from CURVE_BUILD or a FIT function",
@@ -33,8 +36,8 @@ class MarketData:
     benchmark_yield: FloatArray | None = None
     recovery: FloatArray | None = None  # by default the credit curve's, else 0.4
     compounding: int | None = None  # of a Z-spread; by default the bond's frequency
-    float_frequency: int = 4
-    float_day_count: DayCount = DayCount.ACT_360
+    float_frequency: int | None = None  # of an asset swap; by default as the curve's index has it
+    float_day_count: DayCount | None = None
     cds_on_bond_dates: bool = False
     rate_model: RateModel | None = None
 
@@ -71,6 +74,30 @@ def with_index_rates(bonds: Bonds, curve: Curve | None) -> tuple[Bonds, Faults]:
     forward = growth / interest_years(bonds, bonds.settle, end, 1 / bonds.frequency)
     faults = curve.settle_faults(np.where(unset, bonds.settle, curve.settle))
     return replace(bonds, index_rate=np.where(unset, forward, bonds.index_rate)), faults
+
+
+class ZeroGrowth(NamedTuple):
+    """Each flow's discount factor as `growth ** exponent`, and each bond's periods a year."""
+
+    growth: FloatArray
+    exponent: FloatArray
+    frequency: FloatArray
+
+
+def _as_power(log_discount: FloatArray, periods: FloatArray) -> tuple[FloatArray, FloatArray]:
+    # On a 30/360 axis a flow can be no time away, and then has no zero rate.
+    exponent = np.minimum(-periods, -1e-300)
+    return np.exp(log_discount / exponent), exponent
+
+
+@content_cache(4)
+def growth_by_day(
+    curve: Curve, settle: np.datetime64, frequency: float, years: int
+) -> tuple[FloatArray, FloatArray]:
+    """`growth` and `exponent` for each day from settlement."""
+    dates = settle + np.arange(366 * years).astype("m8[D]")
+    logs, times = log_discount(curve, dates), curve.time(dates)
+    return _as_power(logs - logs[0], frequency * (times - times[0]))
 
 
 @dataclass(frozen=True)
@@ -117,6 +144,17 @@ class Valuation:
         return years
 
     @cached_property
+    def zero_growth(self) -> ZeroGrowth:
+        flows, settle = self.flows, self.flows.bonds.settle
+        frequency = np.full(len(flows), self.market.compounding or flows.bonds.frequency, float)
+        if flows.offsets[-1] > MANY_FLOWS and flows.share_settlement_and_frequency:
+            years = int(flows.days.max()) // 366 + 1
+            growth, exponent = growth_by_day(self.curve, settle[0], frequency[0], years)
+            return ZeroGrowth(growth.take(flows.days), exponent.take(flows.days), frequency)
+        periods = flows.each(frequency) * self.years
+        return ZeroGrowth(*_as_power(self.log_discount, periods), frequency)
+
+    @cached_property
     def accrual_ahead(self) -> FloatArray:
         """Each coupon period by the bond's day count, the first only from settlement."""
         flows, bonds = self.flows, self.flows.bonds
@@ -133,13 +171,23 @@ class Valuation:
         return np.expm1(before - self.log_discount)
 
     @cached_property
-    def amount(self) -> FloatArray:
+    def projected(self) -> CashFlows:
         """The flows, with a floater's later coupons set by the curve's forwards."""
         flows = self.flows
         if not some(flows.bonds.is_floater):
-            return flows.amount
-        index = self.forward_interest / np.maximum(flows.accrual, 1e-12)
-        return replace(flows, projected=index).amount
+            return flows
+        return replace(flows, projected=self.forward_interest / np.maximum(flows.accrual, 1e-12))
+
+    @property
+    def amount(self) -> FloatArray:
+        return self.projected.amount
+
+    def along(self, name: str) -> "Valuation":
+        """With the `projected` flows of `curve`, or failing that of the named curve."""
+        if self.market.curve is not None:
+            return Valuation(self.projected, self.market)
+        market = replace(self.market, curve=getattr(self.market, name))
+        return Valuation(Valuation(self.flows, market).projected, market)
 
     @cached_property
     def present_value(self) -> FloatArray:

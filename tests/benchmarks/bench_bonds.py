@@ -7,6 +7,7 @@ import numpy as np
 import QuantLib as ql
 from harness import Comparison, best_time, best_times_in_turn
 
+from bondrv.addin.libreoffice.worker import serial_of
 from bondrv.udfs import BOND_CONVEXITY, BOND_DURATION, BOND_YIELD
 from support.quantlib import DAY_COUNTS, clean_price, ql_date, ql_schedule
 
@@ -57,15 +58,14 @@ def run():
     name = "Yield, duration and convexity of 10,000 bonds, as three formulas"
     yield Comparison(name, ours, peer, at_least_faster=40, note=f"Largest relative gap {gap:.0e}.")
 
-    some = rows[:500]
+    some = rows[:200]
+    cells = [[[[each]] for each in (serial_of(SETTLE), serial_of(m), c, p)] for m, c, p in some]
     one, peer = best_times_in_turn(
-        lambda: [
-            BOND_YIELD([[SETTLE]], [[m]], [[c]], [[p]], [["US_TREASURY"]]) for m, c, p in some
-        ],
+        lambda: [BOND_YIELD(*arguments, [["US_TREASURY"]]) for arguments in cells],
         lambda: [quantlib_yield(quantlib_bond(m, c), p) for m, c, p in some],
         20,
     )
-    yield Comparison("One BOND_YIELD cell", one / len(some), peer / len(some), at_most_slower=3)
+    yield Comparison("One BOND_YIELD cell", one / len(some), peer / len(some), at_most_slower=1.5)
 
     many = random_bonds(100_000)
     large, small = best_times_in_turn(lambda: measures(many), lambda: measures(bonds), 8)

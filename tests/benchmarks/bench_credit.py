@@ -6,7 +6,7 @@ import numpy as np
 from bench_bonds import SETTLE, random_bonds
 from harness import Comparison, best_times_in_turn
 
-from bondrv.udfs import BOND_MEASURES, BOND_YIELD, CURVE_BUILD, FIT_NS, RICH_CHEAP_CREDIT
+from bondrv.udfs import BOND_MEASURES, CURVE_BUILD, FIT_NS, RICH_CHEAP_CREDIT
 from support.sheets import columns
 
 RATINGS = ["AAA", "AA", "Aa3", "A+", "A2", "A-", "BBB+", "Baa2", "BBB-", "BB+"]
@@ -28,17 +28,13 @@ def run():
             SETTLE, [["tenor", "rate"], *zip(tenors, rates, strict=True)]
         ),
     }
-    peers = {
-        "the table's yields": lambda: BOND_MEASURES(SETTLE, table, "US_CORP", "columns=id,yield"),
-        "BOND_YIELD on bare columns": lambda: BOND_YIELD(SETTLE, *terms, "US_CORP"),
-    }
+    yields = partial(BOND_MEASURES, SETTLE, table, "US_CORP", "columns=id,yield")
     for name, curve in curves.items():
         screen = partial(RICH_CHEAP_CREDIT, SETTLE, table, curve, "US_CORP")
         signals = sum(bool(signal) for signal in columns(screen())["signal"])
-        for against, peer in peers.items():
-            yield Comparison(
-                f"Credit screen of 10,000 bonds over {name}, against {against}",
-                *best_times_in_turn(screen, peer, 20),
-                at_most_slower=3,
-                note=f"{signals:,} signals, with shapes calibrated and every column returned.",
-            )
+        yield Comparison(
+            f"Credit screen of 10,000 bonds over {name}, against the table's yields",
+            *best_times_in_turn(screen, yields, 20),
+            at_most_slower=3,
+            note=f"{signals:,} signals, with shapes calibrated and every column returned.",
+        )

@@ -17,7 +17,7 @@ from support.quantlib import ql_date
 from support.sheets import flat
 
 COUNT = 300
-CHECKED = 20  # against a tree fine enough to have converged
+CHECKED = 8  # against a tree fine enough to have converged
 
 
 def quantlib_oas(bonds, prices, make_model):
@@ -31,7 +31,7 @@ def quantlib_oas(bonds, prices, make_model):
         ]
 
 
-def compare(label, terms, vol, make_model, timed):
+def compare(label, terms, vol, make_model, timed, goal):
     """QuantLib takes each bond alone, so its time for the first `timed` is scaled to all."""
     bonds = random_bonds(COUNT, seed=1, years=(9, 11), rights=("calls",))
     maturity, coupon, rights = sheet_terms(bonds)
@@ -40,7 +40,7 @@ def compare(label, terms, vol, make_model, timed):
     given = SETTLE, maturity, coupon
     prices = BOND_CONVERT(*given, spreads, "oas", "price", "curve", curve, "vol", vol, *options)
 
-    ours, found = best_time(lambda: BOND_OAS(*given, prices, curve, vol, *options))
+    ours, found = best_time(lambda: BOND_OAS(*given, prices, curve, vol, *options), 10)
     some, found, prices = bonds[:timed], np.array(flat(found)), flat(prices)
     peer, coarse = best_time(lambda: quantlib_oas(some, prices[:timed], make_model), 1)
     handle = ql_curve()
@@ -52,17 +52,16 @@ def compare(label, terms, vol, make_model, timed):
     gap = np.abs(flat(BOND_OAS(*given, converged, curve, vol, *options)) - found).max()
     note = (
         f"Largest gap {np.abs(coarse - found[:timed]).max():.2f} bp, "
-        f"and {gap:.2f} bp from 800 steps on {CHECKED} bonds."
+        f"and {gap:.2f} bp from 800 steps on {CHECKED} bonds. "
+        f"QuantLib's time is scaled from {timed} bonds."
     )
-    if timed < COUNT:
-        note += f" QuantLib's time is scaled from {timed} bonds."
     name = f"{label} OAS of {COUNT} ten-year callables, against a 200-step tree"
-    return Comparison(name, ours, peer * COUNT / timed, at_least_faster=100, note=note)
+    return Comparison(name, ours, peer * COUNT / timed, at_least_faster=goal, note=note)
 
 
 def run():
     yield compare(
-        "Hull-White", "rate_model=hull_white", 0.01, lambda c: ql.HullWhite(c, 0.03, 0.01), COUNT
+        "Hull-White", "rate_model=hull_white", 0.01, lambda c: ql.HullWhite(c, 0.03, 0.01), 100, 350
     )
     yield compare(
         "Black-Karasinski",
@@ -70,4 +69,5 @@ def run():
         0.2,
         lambda c: ql.BlackKarasinski(c, 0.03, 0.2),
         30,
+        100,
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import QuantLib as ql
 from bench_bonds import SETTLE, quantlib_bond, quantlib_measures, random_bonds
-from harness import Comparison, best_time
+from harness import Comparison, best_times_in_turn
 
 from bondrv.udfs import BOND_MEASURES
 from support.quantlib import clean_price, ql_date
@@ -26,15 +26,16 @@ def quantlib_table(rows):
 def run():
     rows = [[m, c, p] for (m,), (c,), (p,) in zip(*random_bonds(10_000), strict=True)]
     table, curve = [["maturity", "coupon", "price"], *rows], curve_block(SETTLE)
-    ours, found = best_time(
-        lambda: BOND_MEASURES(SETTLE, table, "US_TREASURY", "curve", curve, COLUMNS)
-    )
-    peer, expected = best_time(lambda: quantlib_table(rows), 2)
-    gap = np.abs(np.array(found) - expected).max(axis=0)
+
+    def measures():
+        return BOND_MEASURES(SETTLE, table, "US_TREASURY", "curve", curve, COLUMNS)
+
+    ours, peer = best_times_in_turn(measures, lambda: quantlib_table(rows), 5, repeats=10)
+    gap = np.abs(np.array(measures()) - quantlib_table(rows)).max(axis=0)
     yield Comparison(
         "Yield, duration, convexity and Z-spread of 10,000 bonds",
         ours,
         peer,
-        at_least_faster=40,
+        at_least_faster=100,
         note=f"Largest gaps: yield {gap[0] * 1e4:.0e} bp, Z-spread {gap[3]:.0e} bp.",
     )

@@ -33,7 +33,7 @@ def run():
     curve, few = curve_block(SETTLE), rows[:2000]
     scenarios = [["spread"], *([bp] for bp in WIDENINGS)]
     ours, found = best_time(
-        lambda: BOND_SCENARIOS(SETTLE, [HEADER, *few], curve, scenarios, "US_TREASURY")
+        lambda: BOND_SCENARIOS(SETTLE, [HEADER, *few], curve, scenarios, "US_TREASURY"), 20
     )
     peer, expected = best_time(lambda: quantlib_grid(few), 2)
     gap = np.abs(np.array([row[1:-1] for row in found[1:]]) - expected).max()
@@ -41,7 +41,7 @@ def run():
         "2,000 bonds under 21 scenarios",
         ours,
         peer,
-        at_least_faster=10,
+        at_least_faster=50,
         note=f"Largest gap in price {gap:.0e}.",
     )
 

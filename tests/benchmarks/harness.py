@@ -1,8 +1,12 @@
 """Timing of bondrv beside a peer, in one run."""
 
 import gc
+import os
+import subprocess
+import sys
 import time
 from dataclasses import dataclass
+from tempfile import TemporaryDirectory
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,29 @@ def best_time(work, repeats=5):
     return best, result
 
 
-def best_times_in_turn(first, second, rounds):
-    """`best_time` of two jobs, run in turn so that a change in the machine's pace hits both."""
-    times = [(best_time(first, 1)[0], best_time(second, 1)[0]) for _ in range(rounds)]
+def best_times_in_turn(first, second, rounds, repeats=1):
+    """`best_time` of two jobs, run in turn so that a change in the machine's pace hits both.
+
+    A first job that is much the shorter is timed `repeats` times a round.
+    """
+    times = [(best_time(first, repeats)[0], best_time(second, 1)[0]) for _ in range(rounds)]
     return tuple(map(min, zip(*times, strict=True)))
+
+
+def command_times(*commands, rounds=4):
+    """The shortest processor time of each Python command line, all run in turn.
+
+    A first round compiles the source, as installing does.
+    """
+    with TemporaryDirectory() as folder:
+        environment = os.environ | {"PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
+
+        def seconds(arguments):
+            before, start = sum(os.times()[2:4]), time.perf_counter()
+            command = [sys.executable, *map(str, arguments)]
+            subprocess.run(command, check=True, capture_output=True, cwd=folder, env=environment)
+            # Windows does not count a child's time.
+            return sum(os.times()[2:4]) - before or time.perf_counter() - start
+
+        times = [list(map(seconds, commands)) for _ in range(rounds + 1)]
+    return tuple(map(min, zip(*times[1:], strict=True)))

@@ -6,6 +6,7 @@ import pytest
 
 from bondrv.udfs.declaration import DECLARATIONS
 from support.interface import RECORD, broken_promises, function_interface, vocabulary
+from support.words import words
 
 RECORDED = json.loads(RECORD.read_text(encoding="utf-8"))
 ADDED = "the interface has grown: record it with python tests/support/interface.py"
@@ -22,6 +23,12 @@ def test_a_function_keeps_its_arguments_options_and_columns(name):
 def test_markets_measures_headings_and_flags_are_kept():
     assert list(broken_promises(RECORDED["vocabulary"], vocabulary())) == []
     assert vocabulary() == RECORDED["vocabulary"], ADDED
+
+
+def test_options_and_arguments_take_the_words_that_they_took():
+    now = words(RECORDED["words"])
+    assert list(broken_promises(RECORDED["words"], now)) == []
+    assert now == RECORDED["words"], ADDED
 
 
 def test_every_function_is_recorded():

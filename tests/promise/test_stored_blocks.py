@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from bondrv.udfs.cells import curve_block
+from bondrv.udfs.blocks import curve_block
 from bondrv.udfs.declaration import FUNCTIONS
 from support.sheets import flat
 

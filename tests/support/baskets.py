@@ -24,7 +24,7 @@ def treasuries(name="fedinvest-2023-04-11.csv", settle=TREASURY_SETTLE, min_days
     """FedInvest's notes and bonds at their end-of-day prices."""
     rows = [
         [cusip, datetime.strptime(maturity, "%m/%d/%Y"), float(rate), float(close)]
-        for cusip, kind, rate, maturity, *_, close in file_rows(name)
+        for cusip, kind, rate, maturity, _, _, _, close, *_ in file_rows(name)
         if kind.endswith(("NOTE", "BOND"))
     ]
     return [HEADER, *(row for row in rows if (row[1] - settle).days >= min_days)]

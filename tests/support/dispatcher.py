@@ -7,7 +7,6 @@ Arguments and results are what COM carries: floats, text, tuples of rows, dates 
 import ctypes
 import importlib
 import io
-import os
 import pickle
 import subprocess
 import sys
@@ -29,7 +28,7 @@ _PYWIN32 = (
 
 @dataclass(frozen=True)
 class Reference:
-    """Reaches the dispatcher as an Excel Range object with this value."""
+    """An Excel range with this value."""
 
     value: object
 
@@ -47,8 +46,13 @@ class Dispatcher:
     def __init__(self, process):
         self._process = process
 
-    def call(self, name, *arguments):
-        """What `XLPy.CallUDF` returns to VBA: a value, a flat list for one row, or rows."""
+    def call(self, name, *arguments, is_figure=True, from_1904=False):
+        """What the add-in's VBA gets back: a value, a flat list for one row, or rows."""
+        values = [a.value if isinstance(a, Reference) else a for a in arguments]
+        return self._ask("forward", name, is_figure, from_1904, *values)
+
+    def call_as_1_0(self, name, *arguments):
+        """The same for xlwings' own VBA, as in an .xlsm of bondrv 1.0, which passes ranges."""
         tagged = [(True, a.value) if isinstance(a, Reference) else (False, a) for a in arguments]
         return self._ask("call", name, tagged)
 
@@ -72,7 +76,8 @@ def running_dispatcher():
         yield Dispatcher(process)
 
 
-def _windows_xlwings():
+def windows_xlwings():
+    """Load xlwings as on Windows, with its exit handler. Do it in a process of its own."""
     import xlwings
 
     for name in _PYWIN32:
@@ -106,11 +111,14 @@ def _range(value):
 
 
 def _serve():
-    udfs, server = _windows_xlwings()
+    udfs, server = windows_xlwings()
 
     def call(name, tagged):
         arguments = [_range(value) if is_range else value for is_range, value in tagged]
         return server.CallUDF("bondrv.udfs", name, arguments)
+
+    def forward(*arguments):
+        return server.CallUDF("bondrv.addin.excel.server", "forward", arguments)
 
     def wrappers():
         code, module = io.StringIO(), importlib.import_module("bondrv.udfs")
@@ -120,12 +128,11 @@ def _serve():
     while sys.stdin.buffer.peek():
         method, *arguments = pickle.load(sys.stdin.buffer)
         try:
-            reply = {"call": call, "wrappers": wrappers}[method](*arguments)
+            reply = {"call": call, "forward": forward, "wrappers": wrappers}[method](*arguments)
         except Exception as error:
             reply = RuntimeError(f"in the dispatcher: {error!r}")
         pickle.dump(reply, sys.stdout.buffer)
         sys.stdout.buffer.flush()
-    os._exit(0)  # xlwings' exit handler would look for Excel processes to end
 
 
 if __name__ == "__main__":

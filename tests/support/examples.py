@@ -3,9 +3,9 @@
 from functools import cache
 
 from bondrv.udfs.declaration import DECLARATIONS, FUNCTIONS
-from bondrv.workbooks.example_inputs import EXAMPLE_INPUTS
-from bondrv.workbooks.formulas import Call, Constant, nodes_of
-from bondrv.workbooks.native_functions import NATIVE_FUNCTIONS
+from bondrv.workbooks.kit.formulas import Call, Constant, nodes_of
+from bondrv.workbooks.kit.native_functions import NATIVE_FUNCTIONS
+from bondrv.workbooks.samples.example_inputs import EXAMPLE_INPUTS
 
 
 @cache

@@ -7,16 +7,16 @@ import json
 from pathlib import Path
 from unittest.mock import patch
 
-import typer
-
-from bondrv.addin.cli import app
+from bondrv import frames
+from bondrv.addin.cli.app import COMMANDS, command_line
 from bondrv.core.bonds.markets import MARKET_NAMES
 from bondrv.udfs import declaration
-from bondrv.udfs.cells.headings import SPELLINGS
-from bondrv.udfs.cells.measures import MEASURE_NAMES
 from bondrv.udfs.cells.results import Table
-from bondrv.workbooks.example_inputs import EXAMPLE_INPUTS
-from bondrv.workbooks.formulas import evaluate
+from bondrv.udfs.tables.headings import SPELLINGS
+from bondrv.udfs.tables.measures import MEASURE_NAMES
+from bondrv.workbooks.kit.formulas import evaluate
+from bondrv.workbooks.samples.example_inputs import EXAMPLE_INPUTS
+from support.words import words
 
 RECORD = Path(__file__).parents[1] / "promise" / "interface.json"
 
@@ -39,8 +39,9 @@ def function_interface(name, formula):
 
 
 def vocabulary():
-    commands = typer.main.get_command(app).commands
+    commands = command_line(COMMANDS).commands
     return {
+        "bondrv.frames": " ".join(frames.__all__),
         "markets": " ".join(MARKET_NAMES),
         "measures": " ".join(MEASURE_NAMES),
         **{f"heading {field}": " ".join([field, *other]) for field, other in SPELLINGS.items()},
@@ -70,6 +71,9 @@ def record_additions():
     record = json.loads(RECORD.read_text(encoding="utf-8")) if RECORD.exists() else empty
     broken = list(broken_promises(record["vocabulary"], vocabulary()))
     record["vocabulary"] = vocabulary()
+    old_words = record.get("words", {})
+    record["words"] = words(old_words)
+    broken += broken_promises(old_words, record["words"])
     for name, declared in declaration.DECLARATIONS.items():
         old = record["functions"].get(name, {})
         record["functions"][name] = function_interface(name, old.get("formula", declared.example))

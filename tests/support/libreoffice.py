@@ -52,3 +52,11 @@ def render(book, folder, dpi=80):
     command = ["pdftoppm", "-png", "-r", str(dpi), folder / "book.pdf", folder / "page"]
     subprocess.run(command, check=True)
     return sorted(folder.glob("page-*.png"))
+
+
+def printed_pages(book, folder):
+    """Each page's lines, less its footer."""
+    book.export(folder / "book.pdf")
+    command = ["pdftotext", "-layout", folder / "book.pdf", "-"]
+    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return [page.strip().splitlines()[:-1] for page in text.split("\f")[:-1]]

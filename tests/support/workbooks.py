@@ -11,20 +11,45 @@ import openpyxl
 import pytest
 from openpyxl.worksheet.formula import ArrayFormula
 
+from bondrv.core.doubts import Doubts
 from bondrv.udfs.declaration import FUNCTIONS
-from bondrv.workbooks.examples import build_workbook
-from bondrv.workbooks.native_functions import NATIVE_FUNCTIONS
+from bondrv.workbooks.books import build_workbook
+from bondrv.workbooks.kit.native_functions import NATIVE_FUNCTIONS
+from support.sheets import records
 
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 _LARGEST_SPILL = 10_000  # cells, in formualizer; a larger result keeps its saved values
 _MOST_PASSES = 6
 # Unlike Excel and Calc, formualizer does not apply these to each cell of a range.
-_NOT_SPREAD = ("ISNUMBER", "ISTEXT", "LEFT", "EXP", "LN", "SQRT", "ABS", "ROUND")
+_NOT_SPREAD = (
+    "SUBSTITUTE",
+    "ISNUMBER",
+    "ISTEXT",
+    "LEFT",
+    "MID",
+    "FIND",
+    "EXP",
+    "LN",
+    "SQRT",
+    "ABS",
+    "ROUND",
+)
+
+
+@cache
+def built(name):
+    """The workbook, and the doubts that its formulas raise."""
+    with Doubts() as doubts:
+        return build_workbook(name), [*doubts.of_call, *doubts.of_rows]
+
+
+def example_book(name):
+    return built(name)[0]
 
 
 @cache
 def example_bytes(name):
-    return build_workbook(name).to_bytes()
+    return example_book(name).to_bytes()
 
 
 def example_file(name, folder):
@@ -36,6 +61,16 @@ def example_file(name, folder):
 def set_option(book, name, value):
     settings = book.read("Settings")
     book.write("Settings", [[n, value if n == name else old] for n, old in settings])
+
+
+def panel(book, sheet):
+    """The labelled figures in columns A and B. Of two with one label, the first."""
+    return dict(reversed(book.read(f"{sheet}!A4:B45")))
+
+
+def listed(book, where, key="ID"):
+    """A table's filled rows, by their cell under the heading `key`."""
+    return {row[key]: row for row in records(book.read(where)) if row[key] != ""}
 
 
 def plain(value):

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from bondrv.udfs.declaration import DECLARATIONS
-from bondrv.workbooks.example_inputs import EXAMPLE_INPUTS
-from bondrv.workbooks.formulas import evaluate
+from bondrv.workbooks.kit.formulas import evaluate
+from bondrv.workbooks.samples.example_inputs import EXAMPLE_INPUTS
 
 ROOT = Path(__file__).parents[2]
 
@@ -17,7 +17,8 @@ def test_the_example_gives_a_result(name):
     result = evaluate(DECLARATIONS[name].example, EXAMPLE_INPUTS)
     cells = [cell for row in result for cell in row] if isinstance(result, list) else [result]
     assert not [cell for cell in cells if str(cell).startswith("#")]
-    assert name.startswith("BONDRV") or any(not isinstance(cell, str) for cell in cells)
+    gives_text = name.startswith("BONDRV") or name == "PRICE_32NDS"
+    assert gives_text or any(not isinstance(cell, str) for cell in cells)
 
 
 def test_the_reference_is_current():

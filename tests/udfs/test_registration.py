@@ -3,6 +3,7 @@
 import inspect
 import subprocess
 import sys
+from importlib import import_module
 from importlib.metadata import entry_points
 
 from bondrv import udfs
@@ -31,9 +32,15 @@ def test_the_functions_load_without_the_desktop_libraries():
 
 
 def test_in_lite_a_failed_figure_is_the_text_that_becomes_an_error(monkeypatch):
+    import_module("xlwings")  # first: its server mode needs a licence
     monkeypatch.setenv("XLWINGS_ON_SERVER", "true")
-    function = register_with_xlwings(udfs.BOND_ACCRUED, "bondrv Bonds", {})
+    function = register_with_xlwings(udfs.BOND_ACCRUED, "bondrv Bonds", {}, volatile=False)
     assert inspect.signature(function) == inspect.signature(udfs.BOND_ACCRUED)
     assert function("2026-11-15", [["2036-11-15"], ["2020-01-15"]], 0.04) == [[0.0], ["#N/A"]]
     assert function("2026-11-15", "2020-01-15", 0.04) == "#N/A"
     assert function("2026-11-15", "2020-01-15", 0.04, "errors=text").startswith("#ERROR maturity")
+
+
+def test_the_first_formula_of_the_day_does_not_wait_for_scipy():
+    script = "import sys, bondrv.udfs; print('scipy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

@@ -8,11 +8,11 @@ import numpy as np
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.dates import read_date, read_dates, read_maturities
 from bondrv.udfs.cells.grid import Cells
-from bondrv.udfs.cells.numbers import read_numbers, read_spreads
+from bondrv.udfs.cells.numbers import above_zero, read_numbers, read_typed_spreads
 from bondrv.udfs.cells.options import Reader
 from bondrv.udfs.cells.prices import read_prices
-from bondrv.udfs.cells.rates import read_coupons, read_rates
-from bondrv.udfs.cells.times import read_times
+from bondrv.udfs.cells.rates import read_coupons, read_rates, read_shares
+from bondrv.udfs.cells.times import read_times, read_years
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ Prices = Annotated[Column, Read(read_prices, 'Clean price per 100: 99.5 or "99-1
 
 Dates = Annotated[Column, Read(read_dates)]
 Rates = Annotated[Column, Read(read_rates)]
-Spreads = Annotated[Column, Read(read_spreads)]
+Spreads = Annotated[Column, Read(read_typed_spreads)]
 Numbers = Annotated[Column, Read(read_numbers)]
 Times = Annotated[Column, Read(read_times, 'Years, a tenor such as "18M", or a date.')]
 Range = Annotated[Cells, Read(lambda name, cells, options: cells)]
@@ -42,3 +42,9 @@ BondRange = Annotated[
         "A table with a header row: maturity, coupon, and bid and ask, price or yield.",
     ),
 ]
+
+
+Positives = Annotated[Column, Read(above_zero(read_numbers))]
+PositiveRates = Annotated[Column, Read(above_zero(read_rates))]
+Shares = Annotated[Column, Read(read_shares)]
+Terms = Annotated[Column, Read(above_zero(read_years), 'Years to maturity, or a tenor: "18M".')]

@@ -1,7 +1,7 @@
 """Cells that hold a word from a list, TRUE or FALSE, or free text."""
 
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from typing import Any, TypeVar
 
 import numpy as np
@@ -35,11 +35,27 @@ _ALSO_CALLED = {
 }
 
 
-def nearest(word: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
-    """The known name most like a misspelt one."""
-    by_key = {name.lower(): name for name in known}
-    matches = get_close_matches(word.lower()[:60], by_key, n=1, cutoff=cutoff)
-    return by_key[matches[0]] if matches else None
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known name of which this is a misspelling or a part. Likeness of letters alone, as of
+    UST and puts, is no hint."""
+    word, by_key = word.lower()[:60], {name.lower(): name for name in known}
+    for match in get_close_matches(word, by_key, n=5, cutoff=0.5):
+        likeness = SequenceMatcher(None, word, match).ratio()
+        parts = set(word.split("_")), set(match.split("_"))
+        slip = likeness >= 0.75 and word[0] == match[0]
+        if (
+            slip
+            or likeness >= 0.85
+            or parts[0] < parts[1]
+            or (len(word) > 3 and match.startswith(word))
+        ):
+            return by_key[match]
+    return None
+
+
+def hint(word: str, known: Iterable[str], otherwise: str) -> str:
+    near = nearest(word, known)
+    return f"did you mean {near}?" if near else otherwise
 
 
 def parse_choice(cell: Any, choices: Mapping[str, T]) -> T:
@@ -52,7 +68,7 @@ def parse_choice(cell: Any, choices: Mapping[str, T]) -> T:
     if key in choices:
         return choices[key]
     listed = ", ".join(choices)
-    if len(listed) > 150 and (near := nearest(key, choices, 0.0)):
+    if len(listed) > 150 and (near := nearest(key, choices)):
         raise UnreadableError(f"is not known; did you mean {near}?")
     raise UnreadableError(f"is not one of {listed}")
 
@@ -66,7 +82,7 @@ def parse_flag(cell: Any) -> bool:
 
 def read_flags(name: str, cells: Cells, _: object = None) -> Column:
     """1 for TRUE, 0 for FALSE, -1 for blank."""
-    return parsed_column(name, cells, parse_flag, -1, np.int64)
+    return parsed_column(name, cells, parse_flag, -1, np.intp)
 
 
 def read_texts(name: str, cells: Cells, _: object = None) -> Column:

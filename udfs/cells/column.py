@@ -1,13 +1,14 @@
 """`Column`: cells read into an array, with a fault for each that could not be."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import NO_DATE, BoolArray, IntArray
+from bondrv.core.arrays import NO_DATE, BoolArray, IntArray, some
 from bondrv.core.bonds.schedules import Schedule
+from bondrv.core.doubts import MARK, doubt, is_strict, noted
 from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.grid import Cells, error_in, is_missing, shown
 
@@ -28,6 +29,7 @@ class Column:
     faults: Faults
     shape: tuple[int, int]
     height: int  # of the range, before its blank foot was trimmed
+    doubts: Faults = field(default_factory=Faults)
 
     def __len__(self) -> int:
         return len(self.blank)
@@ -38,12 +40,23 @@ class Column:
         if (entries == len(self)).any():
             values = _with_blank_at_end(values)
         blank = np.append(self.blank, True)[entries]
-        faults = self.faults.take(entries)
-        return Column(self.name, values.take(entries), blank, faults, (size, 1), size)
+        faults, doubts = self.faults.take(entries), self.doubts.take(entries)
+        return Column(self.name, values.take(entries), blank, faults, (size, 1), size, doubts)
 
     def reject(self, failed: BoolArray, why: str) -> "Column":
         """Fault the entries of the mask, as `name value why`."""
         self.faults.add(failed, lambda i: f"{self.name} {self.values[i]:g} {why}")
+        return self
+
+    def doubt(self, doubted: BoolArray, why: str) -> "Column":
+        """Doubt the entries of the mask, as `name value why`."""
+        if some(doubted):
+            found = Faults()
+            found.add(
+                doubted & self.faults.good(len(self)),
+                lambda i: f"{self.name} {self.values[i]:g} {why}",
+            )
+            (self.faults if is_strict() else self.doubts).merge(noted(found))
         return self
 
     def required_faults(self) -> Faults:
@@ -60,7 +73,13 @@ class Column:
         if faults:
             where = f" (entry {min(faults) + 1})" if len(self) > 1 else ""
             raise InputError(faults[min(faults)] + where)
-        return self.values
+        return self.doubt_whole().values
+
+    def doubt_whole(self) -> "Column":
+        """For a column whose entries are not the rows of the result: doubt the call instead."""
+        if self.doubts:
+            doubt(self.doubts[min(self.doubts)].removeprefix(MARK))
+        return self
 
     def one(self) -> Any:
         """The value of an argument that takes only one."""
@@ -122,7 +141,7 @@ def parsed_column(
         number = {cell: row for row, cell in enumerate(dict.fromkeys(flat))}
         if len(number) <= len(flat) // 2:
             distinct = parsed_column(name, Cells.of_column(list(number)), parse, empty, dtype)
-            column = distinct.take(np.fromiter(map(number.__getitem__, flat), np.int64, len(flat)))
+            column = distinct.take(np.fromiter(map(number.__getitem__, flat), np.intp, len(flat)))
             return replace(column, shape=cells.shape, height=cells.height)
     values, blank, faults = parse_each(name, flat, parse, empty)
     return Column(name, np.array(values, dtype), blank, faults, cells.shape, cells.height)

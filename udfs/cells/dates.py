@@ -1,15 +1,15 @@
 """Dates, from date cells, Excel serials and text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bondrv.core.arrays import every
-from bondrv.core.bonds.dates import EARLIEST, LATEST
-from bondrv.core.bonds.terms import PERPETUAL_DATE
+from bondrv.core.bonds.dates import EARLIEST, LATEST, PERPETUAL_DATE
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.column import Column, UnreadableError, complete_column, parse_each
 from bondrv.udfs.cells.grid import FULL_WIDTH, Cells, shown, tidy
@@ -22,14 +22,16 @@ DATE_ORDER: Option[str | None] = Option(
 
 FIRST_SERIAL = 10_000  # 1927; anything lower is far more likely a count of years
 _EPOCH = date(1970, 1, 1).toordinal()
-_SERIAL_EPOCH = 25_569
+# The day, counted from 1970, whose serial is 0. A workbook may count from 1904.
+DAY_ZERO_OF_1900, DAY_ZERO_OF_1904 = -25_569, -24_107
+DAY_ZERO = ContextVar("day_zero", default=DAY_ZERO_OF_1900)
 _FIRST, _LAST = int(EARLIEST.view(np.int64)), int(LATEST.view(np.int64))
 _NO_DAY = np.iinfo(np.int64).min  # NaT
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
 )
-_MONTHS = {
+MONTHS = {
     name[:length]: number
     for number, name in enumerate(_MONTH_NAMES.split(), 1)
     for length in (3, 4, len(name))
@@ -42,6 +44,7 @@ _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b( of)?")
 _PART = r"(\d{1,4}|[a-z]{3,9})"
 _GAP = r"(?:[-/.,\s]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
 _THREE_PARTS = re.compile(_GAP.join([_PART] * 3) + r"\.?", re.ASCII)
+_NUMBERED = re.compile(r"\s*(\d\d?)[-/.](\d\d?)[-/.](\d\d){1,2}\b", re.ASCII)
 _NOT_A_DATE = "is not a date; use a date cell, or text such as 2030-06-15"
 
 
@@ -73,9 +76,10 @@ def _from_digits(digits: str) -> _Reading:
 def _from_number(number: float) -> _Reading:
     if 1_000_000 <= number < 100_000_000 and number == int(number):
         return _from_digits(str(int(number)))
-    if not FIRST_SERIAL <= number <= _LAST + _SERIAL_EPOCH:
+    if not FIRST_SERIAL <= number <= _LAST - DAY_ZERO.get():
         raise UnreadableError(_NOT_A_DATE)
-    return _Reading(int(number) - _SERIAL_EPOCH, int(number) - _SERIAL_EPOCH, is_cell=True)
+    day = int(number) + DAY_ZERO.get()
+    return _Reading(day, day, is_cell=True)
 
 
 def _from_text(text: str, first_year: int) -> _Reading:
@@ -97,7 +101,7 @@ def _from_text(text: str, first_year: int) -> _Reading:
         raise UnreadableError(_NOT_A_DATE)
     full_year = int(year) if len(year) == 4 else first_year + (int(year) - first_year) % 100
     dmy, mdy = (
-        _day(full_year, int(month) if month.isdigit() else _MONTHS.get(month, 0), int(day))
+        _day(full_year, int(month) if month.isdigit() else MONTHS.get(month, 0), int(day))
         for day, month in orders
     )
     return _Reading(dmy, mdy)
@@ -123,23 +127,30 @@ def _reading(cell: Any, first_year: int) -> _Reading:
     return reading
 
 
+def _plain_day(cell: Any) -> int | None:
+    if type(cell) is float and FIRST_SERIAL <= cell < 1e6:
+        return int(cell) + DAY_ZERO.get()
+    return cell.toordinal() - _EPOCH if type(cell) in (datetime, date) else None
+
+
 def _plain_days(cells: Sequence[Any]) -> Any:
     """Days since 1970 if the column is all date cells, all serials or all ISO text."""
     kinds = set(map(type, cells))
+    if len(cells) == 1 and (day := _plain_day(cells[0])) is not None:
+        return np.array([day], np.int64) if _FIRST <= day <= _LAST else None
     try:
-        if len(cells) == 1 and kinds <= {datetime, date}:
-            day = cells[0].toordinal() - _EPOCH
-            return np.array([day]) if _FIRST <= day <= _LAST else None
         if kinds <= {datetime, date}:
             days = np.fromiter(map(date.toordinal, cells), np.int64, len(cells)) - _EPOCH
-        elif kinds == {str} and all(len(cell) == 10 and cell[7] == "-" for cell in cells):
+        elif (
+            kinds == {str} and set(map(len, cells)) == {10} and set("".join(cells)[7::10]) == {"-"}
+        ):
             ordinals = map(date.toordinal, map(date.fromisoformat, cells))
             days = np.fromiter(ordinals, np.int64, len(cells)) - _EPOCH
         elif kinds <= {float, int}:
             serials = np.array(cells, float)
             if not every((serials >= FIRST_SERIAL) & (serials < 1e6)):
                 return None
-            days = serials.astype(np.int64) - _SERIAL_EPOCH
+            days = serials.astype(np.int64) + DAY_ZERO.get()
         else:
             return None
     except (ValueError, OverflowError):
@@ -164,6 +175,18 @@ def _column_order(name: str, cells: Sequence[Any], readings: list[_Reading | Non
     return None if day_first and month_first else "dmy" if day_first else "mdy"
 
 
+def is_numbered_date(cell: Any) -> bool:
+    """Text such as 01/02/2030, which does not name its month."""
+    return isinstance(cell, str) and bool(_NUMBERED.match(cell))
+
+
+def shown_order(texts: Iterable[str]) -> str | None:
+    """dmy or mdy, if some of the dates among the texts can be read only so, and none otherwise."""
+    pairs = {(int(m[1]), int(m[2])) for text in texts if (m := _NUMBERED.match(text))}
+    orders = {"dmy" if a > b else "mdy" for a, b in pairs if 0 < min(a, b) <= 12 < max(a, b) <= 31}
+    return orders.pop() if len(orders) == 1 else None
+
+
 def read_dates(name: str, cells: Cells, options: Options, first_year: int = 1960) -> Column:
     """Dates, NaT where blank. A two-digit year lies in the century from `first_year`."""
     flat = cells.flat
@@ -172,8 +195,8 @@ def read_dates(name: str, cells: Cells, options: Options, first_year: int = 1960
         return complete_column(name, cells, days.view("M8[D]"))
 
     readings, blank, faults = parse_each(name, flat, lambda cell: _reading(cell, first_year), None)
-    shown_order = _column_order(name, flat, readings)
-    order = options[DATE_ORDER] or shown_order
+    own_order = _column_order(name, flat, readings)
+    order = options[DATE_ORDER] or own_order
     days, unsettled = [_NO_DAY] * len(flat), []
     for row, reading in enumerate(readings):
         if reading is None:

@@ -42,6 +42,14 @@ _MISSING = {
     "none",
 }
 _LONGEST_WORD_FOR_MISSING = max(map(len, _MISSING))
+# A terminal's words for a field that a security does not have. Its other errors stay errors.
+_MISSING |= {
+    "#n/a field not applicable",
+    "#n/a not applicable",
+    "#n/a n/a",
+    "#n/a n.a.",
+    "#n/a n ap",
+}
 FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~"))}  # East Asian keyboards
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
@@ -149,13 +157,10 @@ def _filled_height(rows: Sequence[Any]) -> int:
     """A whole-column reference is a million blank rows: skip them in blocks."""
     height, block = len(rows), 4096
     while height and _is_blank_row(rows[height - 1]):
-        if block > 1 and height >= block:
-            if rows[height - block : height].count(rows[height - 1]) == block:
-                height -= block
-            else:
-                block //= 8
+        if block == 1 or rows[max(height - block, 0) : height].count(rows[height - 1]) == block:
+            height -= block
         else:
-            height -= 1
+            block //= 8
     return height
 
 

@@ -20,6 +20,7 @@ DECIMAL_MARK: Option[str | None] = Option(
 )
 
 _LARGEST = 1e15
+_LEAST_SPREAD = 0.2
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([, '\u2019]\d{3})+(\.\d*)?", re.ASCII),
@@ -56,7 +57,8 @@ def decimal_mark_of(cells: Sequence[Any], options: Options) -> str | None:
     """The decimal mark that is stated, or that the column's texts show; else None."""
     if stated := options[DECIMAL_MARK]:
         return "." if stated == "point" else ","
-    texts = {plain_text(cell).rstrip("% ") for cell in cells if isinstance(cell, str)}
+    distinct = {cell for cell in cells if isinstance(cell, str)}
+    texts = {plain_text(cell).rstrip("% ") for cell in distinct}
     if not any("," in text for text in texts):
         return "."
     marks: set[str] = set()
@@ -142,6 +144,20 @@ def read_spreads(name: str, cells: Cells, options: Options) -> Column:
     return numeric_column(name, cells, options, parse)
 
 
+def read_typed_spreads(name: str, cells: Cells, options: Options) -> Column:
+    """A quoted spread or a shift, where a cell formatted with % holds a hundredth of a bp.
+
+    Among spreads of a few bp, such as governments', a very small one is no surprise.
+    """
+    column = read_spreads(name, cells, options)
+    size = np.abs(column.values)
+    tiny = (size > 0) & (size < _LEAST_SPREAD)
+    if not some(tiny) or some((size >= _LEAST_SPREAD) & (size < 5)):
+        return column
+    tiny &= [not (isinstance(cell, str) and "bp" in cell.lower()) for cell in cells.flat]
+    return column.doubt(tiny, "is in basis points, and may be a cell formatted with %: 1% is 100")
+
+
 def read_contract_spreads(name: str, cells: Cells, options: Options) -> Column:
     """A margin or a CDS coupon in basis points, where a decimal typed by mistake is caught."""
     column = read_spreads(name, cells, options)
@@ -157,7 +173,7 @@ def whole_numbers(low: int, high: int) -> Reader[Column]:
         values = column.values
         valid = (values >= low) & (values <= high) & (values == np.round(values))
         column.reject(~valid & ~column.blank, f"must be a whole number from {low} to {high:,}")
-        return replace(column, values=np.where(valid, values, -1).astype(np.int64))
+        return replace(column, values=np.where(valid, values, -1).astype(np.intp))
 
     return read
 
@@ -192,3 +208,11 @@ def listed(read: Reader[Column]) -> Reader[Column]:
         return read(name, cells, options)
 
     return read_list
+
+
+def above_zero(read: Reader[Column]) -> Reader[Column]:
+    def read_positive(name: str, cells: Cells, options: Options) -> Column:
+        column = read(name, cells, options)
+        return column.reject(column.values <= 0, "must be above 0")
+
+    return read_positive

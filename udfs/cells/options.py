@@ -1,24 +1,25 @@
-"""Options: their declarations, and the reading of a formula's `*options`."""
+"""Options: their declarations, and their values in one call."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from bondrv.core.bonds.markets import MARKET_NAMES
+from bondrv.core.doubts import doubt
 from bondrv.core.faults import InputError
-from bondrv.udfs.cells.choices import nearest, parse_choice, parse_flag
+from bondrv.udfs.cells.choices import parse_choice, parse_flag
 from bondrv.udfs.cells.column import Column, parsed_column
-from bondrv.udfs.cells.grid import Cells, as_cells, error_in, is_blank, key_of, shown, text_of
+from bondrv.udfs.cells.grid import Cells, error_in, key_of, text_of
 
 T = TypeVar("T")
 Reader = Callable[[str, Cells, "Options"], T]
 
 OPTIONS: dict[str, "Option[Any]"] = {}
-_MARKETS = {name.lower() for name in MARKET_NAMES}
+OPTION_OF_BARE_WORD: dict[str, str] = {}
 
 
 class OptionError(InputError):
-    """Options that cannot be read. The sheet shows the message, never a bare #N/A."""
+    """Options that cannot be read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,27 +31,39 @@ class Option(Generic[T]):
     read: Reader[T]
     default: T
     listed: bool = True  # in the help of each function that takes it
+    bare: tuple[str, ...] = ()  # the values that may be given without the name
 
     def __post_init__(self) -> None:
         if OPTIONS.setdefault(self.name, self) is not self:
             raise RuntimeError(f"the option {self.name} is declared twice")
+        OPTION_OF_BARE_WORD.update(dict.fromkeys(map(key_of, self.bare), self.name))
 
 
 class Options:
-    """The options of one call. `options[DEGREE]` is the value given, or else the default."""
+    """The options of one call. `options[DEGREE]` is the value given, or else the default.
+
+    It notes which are asked for, so that one which the function never looks at can be doubted.
+    """
 
     def __init__(self, given: Mapping[str, Cells] | None = None, typed: Iterable[str] = ()) -> None:
         self._given = given or {}
         self._typed = set(typed)
         self._values: dict[str, Any] = {}
+        self.heeded: set[str] = set()
 
     def __contains__(self, option: Option[Any]) -> bool:
+        self.heeded.add(option.name)
         return option.name in self._given
 
     def __getitem__(self, option: Option[T]) -> T:
+        if option.name not in self._given:
+            return self._values.get(option.name, option.default)
+        self.heeded.add(option.name)
+        return self.peek(option)
+
+    def peek(self, option: Option[T]) -> T:
+        """The value of an option that was given, for a caller that will not act on it."""
         name = option.name
-        if name not in self._given:
-            return option.default
         if name not in self._values:
             try:
                 self._values[name] = option.read(name, self._given[name], self)
@@ -62,91 +75,44 @@ class Options:
         """The value given, or a default that is this function's own."""
         return self[option] if option.name in self._given else default
 
+    def with_default(self, option: Option[Any], cell: Any) -> "Options":
+        """With a value that the input itself has shown."""
+        options = copy(self)
+        options._given = {option.name: Cells([[cell]], 1, 1), **self._given}
+        options._values = dict(self._values)
+        return options
+
+    def imply(self, option: Option[T], value: T) -> None:
+        """A default for this call, which another input has made plain."""
+        self._values[option.name] = self.get(option, value)
+
     def given(self) -> list[Option[Any]]:
         return [OPTIONS[name] for name in self._given]
 
     def typed(self, option: Option[Any]) -> bool:
         """Whether it was given in the formula itself, and not through a shared settings range."""
-        return option.name in self._typed
+        return option.name in self._typed and option.name in self._given
+
+    def unheeded(self) -> list[Option[Any]]:
+        """Those that were typed and given a value, and that nothing has asked for."""
+        return [OPTIONS[n] for n in self._given if n in self._typed and n not in self.heeded]
+
+    def left_blank(self, option: Option[Any]) -> bool:
+        """Whether it was named with an empty cell, as in a formula that is filled down."""
+        return option.name in self._typed and option.name not in self._given
+
+    def doubt(self, options: Iterable[Option[Any]], why: str) -> None:
+        """`refuse`, for an option that an earlier release let pass."""
+        for option in options:
+            if self.typed(option):
+                self.heeded.add(option.name)
+                doubt(f"{option.name} {why}")
 
     def refuse(self, options: Iterable[Option[Any]], why: str) -> None:
         """Fail on an option that would be ignored, unless it came in a shared settings range."""
         for option in options:
             if self.typed(option):
                 raise OptionError(f"{option.name} {why}")
-
-
-def parse_options(
-    function: str, accepted: Mapping[str, Option[Any]], raw: Sequence[Any]
-) -> Options:
-    """Read a formula's options from left to right; a later value wins."""
-    given: dict[str, Cells] = {}
-    typed: set[str] = set()
-
-    def assign(name: Any, value: Cells, shared: bool = False) -> None:
-        key = key_of(name)
-        if key in accepted:
-            if value.rows:
-                given[key] = value
-                (typed.discard if shared else typed.add)(key)
-        elif not (shared and key in OPTIONS):
-            raise OptionError(_unknown(function, accepted, name))
-
-    arguments = iter(raw)
-    for argument in arguments:
-        cells = as_cells("an option", argument)
-        if not cells.rows:
-            continue
-        if not cells.is_single:
-            for name, value in _settings(cells):
-                assign(name, as_cells(text_of(name), [[value]]), shared=True)
-            continue
-        text = cells.rows[0][0]
-        if error := error_in(text):
-            raise OptionError(f"an option is an error: {error}")
-        if not isinstance(text, str):
-            raise OptionError(f'{shown(text)} is not an option; name it, as in "frequency=2"')
-        if (key := key_of(text)) in OPTIONS:
-            value = next(arguments, arguments)
-            if value is arguments and key in accepted:
-                raise OptionError(f'{key} needs a value: "{key}=…", or a cell next')
-            assign(text, as_cells(key, None if value is arguments else value))
-            continue
-        for item in filter(str.strip, text.split(";")):
-            name, equals, value = item.partition("=")
-            if not equals and key_of(item) in _MARKETS:
-                name, value = "market", item
-            elif not equals and key_of(item) in accepted:
-                raise OptionError(f'{key_of(item)} needs a value: "{key_of(item)}=…"')
-            assign(name, as_cells(name, value.strip()))
-
-    options = Options(given, typed)
-    for option in options.given():
-        options[option]  # an option that cannot be read fails even where it would go unused
-    return options
-
-
-def _settings(cells: Cells) -> list[Sequence[Any]]:
-    if cells.width != 2:
-        raise OptionError(
-            "a range among the options needs two columns, of names and values, "
-            'or an option\'s name before it, as in "calls", H2:I5'
-        )
-    for name, value in cells.rows:
-        if is_blank(name) and not is_blank(value):
-            raise OptionError(f"the setting {shown(value)} has no name beside it")
-    return [row for row in cells.rows if not is_blank(row[0])]
-
-
-def _unknown(function: str, accepted: Mapping[str, Option[Any]], name: Any) -> str:
-    if error := error_in(name):
-        return f"an option's name is an error: {error}"
-    key = key_of(name)
-    if key in OPTIONS:
-        return f"{key} is not an option of {function}"
-    near = nearest(key, [*accepted, *(MARKET_NAMES if "market" in accepted else ())])
-    cure = f"did you mean {near}?" if near else f'see BONDRV_HELP("{function}")'
-    return f"unknown option {shown(name)}; {cure}"
 
 
 def one_cell(parse: Callable[[Any], T]) -> Reader[T]:
@@ -176,7 +142,13 @@ def one_or_a_column(read: Reader[T]) -> Reader[T]:
 def one_of(*words: str) -> Reader[str]:
     """A reader of one word from a list."""
     choices = {word.lower(): word for word in words}
-    return one_cell(lambda cell: parse_choice(cell, choices))
+    read_any = one_cell(lambda cell: parse_choice(cell, choices))
+
+    def read(name: str, cells: Cells, options: Options) -> str:
+        # Tried first, since a word such as "na" would pass for the mark of a missing value.
+        return choices.get(key_of(cells.single(name))) or read_any(name, cells, options)
+
+    return read
 
 
 def read_names(name: str, cells: Cells, _: Options) -> list[str]:
@@ -197,4 +169,9 @@ ERRORS: Option[str] = Option(
     "na (default) gives #N/A for a failed figure; text shows why.",
     one_of("na", "text"),
     "na",
+)
+
+
+STRICT: Option[bool] = Option(
+    "strict", "TRUE makes an error of any doubt about the input.", read_flag, False
 )

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from bondrv.core.arrays import every
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.column import Column, UnreadableError
-from bondrv.udfs.cells.grid import Cells
+from bondrv.udfs.cells.grid import Cells, tidy
 from bondrv.udfs.cells.numbers import numeric_column, parse_number, plain_text
 from bondrv.udfs.cells.options import Option, Options, one_of
 from bondrv.udfs.cells.rates import read_rates
@@ -20,7 +21,10 @@ PRICE_UNIT: Option[str | None] = Option(
 )
 
 _TICKS = re.compile(r"(\d{1,4})[-'\u2019:](\d\d)(?:(\+)|([0-7])| +([1-7])/([248]))?", re.ASCII)
+# A price, a slash and the size that is offered, with the least that is dealt: 100.4291/5000(100).
+_WITH_SIZE = re.compile(r"(\d+(?:\.\d+)?) ?/ ?(?:[\d,]+ ?\([\d,]+\)|[1-9][\d,]{3,})", re.ASCII)
 _ENOUGH_TO_JUDGE = 20
+_LIKE_A_YIELD = 0.25
 
 
 def parse_price(cell: Any, mark: str | None = ".") -> float:
@@ -34,6 +38,14 @@ def parse_price(cell: Any, mark: str | None = ".") -> float:
     return int(whole) + (int(count) + part) / 32
 
 
+def in_32nds(price: float) -> str:
+    """The text that `parse_price` reads, to the nearest eighth of a 32nd."""
+    total = int(abs(price) * 256 + 0.5)
+    whole, count, eighths = total // 256, total // 8 % 32, total % 8
+    sign = "-" if price < 0 and total else ""
+    return f"{sign}{whole}-{count:02}{'+' if eighths == 4 else eighths or ''}"
+
+
 def read_quoted_prices(name: str, cells: Cells, options: Options) -> Column:
     """Prices per 100 as decimals, zero and below included."""
     in_ticks = False
@@ -43,6 +55,8 @@ def read_quoted_prices(name: str, cells: Cells, options: Options) -> Column:
 
     def parse(cell: Any, mark: str | None) -> float:
         nonlocal in_ticks
+        if isinstance(cell, str) and (sized := _WITH_SIZE.fullmatch(tidy(cell))):
+            return float(sized[1])
         in_ticks = in_ticks or is_in_ticks(cell)
         return parse_price(cell, mark)
 
@@ -52,7 +66,8 @@ def read_quoted_prices(name: str, cells: Cells, options: Options) -> Column:
         return column
 
     prices = column.values
-    fraction = np.round(prices - np.floor(prices), 9) % 1
+    fraction = np.round(prices - np.floor(prices), 9)
+    fraction[fraction == 1] = 0
     like_decimals = fraction > 0
     if in_ticks:
         like_decimals &= ~np.fromiter(map(is_in_ticks, cells.flat), bool)
@@ -75,4 +90,18 @@ def read_prices(name: str, cells: Cells, options: Options) -> Column:
     if options[PRICE_UNIT] == "discount":
         return read_rates(name, cells, options)
     column = read_quoted_prices(name, cells, options)
-    return column.reject(column.values <= 0, "is no quote: a price must be above 0")
+    if every(column.values >= _LIKE_A_YIELD):
+        return column
+    column.reject(column.values <= 0, "is no quote: a price must be above 0")
+    return column.doubt(
+        column.values < _LIKE_A_YIELD, "looks like a yield, but is taken as a price per 100"
+    )
+
+
+def read_strikes(name: str, cells: Cells, options: Options) -> Column:
+    """Contract amounts per 100, which a prospectus writes as 102%. `price_unit` does not apply."""
+
+    def parse(cell: Any, mark: str | None) -> float:
+        return parse_price(tidy(cell).removesuffix("%") if isinstance(cell, str) else cell, mark)
+
+    return numeric_column(name, cells, options, parse)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray
-from bondrv.core.faults import InputError
+from bondrv.core.arrays import BoolArray, FloatArray
+from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import Cells, tidy
 from bondrv.udfs.cells.numbers import numeric_column, parse_number
@@ -81,4 +81,33 @@ def read_rate_column(name: str, cells: Cells, options: Options, heading: str = "
             f"{name} runs from {size.min():g} to {size.max():g}, which could be percent or "
             "decimals: add rate_unit=percent or rate_unit=decimal"
         )
+    return column
+
+
+def percent_twice(coupon: FloatArray, yields: FloatArray | None, options: Options) -> Faults:
+    """A cell that shows 4.25% holds 0.0425, which rate_unit=percent divides by 100 again.
+
+    So small a coupon is doubted beside a yield over 1%; with no yields, if several are all so.
+    """
+    doubts = Faults()
+    if options[RATE_UNIT] == "percent":
+        typed = np.round(100 * coupon, 12)
+        small = (typed >= 0.015) & (typed <= 0.09)
+        doubts.add(
+            small
+            & (small.sum() > 2 and not (typed > 0.2).any() if yields is None else yields > 0.01),
+            lambda i: (
+                f"under rate_unit=percent, coupon {typed[i]:g} is {typed[i]:g}%: "
+                f"type {100 * typed[i]:g} if {100 * typed[i]:g}% is meant"
+            ),
+        )
+    return doubts
+
+
+def read_shares(name: str, cells: Cells, options: Options) -> Column:
+    """Probabilities, recoveries and the like."""
+    column = read_rates(name, cells, options)
+    outside = (column.values < 0) | (column.values > 1)
+    for row in outside.nonzero()[0].tolist():
+        column.faults[row] = f"{name} {column.values[row]:g} must be from 0 to 1: 40% is 0.4"
     return column

@@ -1,20 +1,31 @@
 """What a worksheet function returns, and how it becomes cells."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from math import isfinite
 from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, every
+from bondrv.core.arrays import BoolArray, IntArray, every
 from bondrv.core.collector import collector_paused
 from bondrv.core.faults import Faults
-from bondrv.udfs.cells.choices import nearest
-from bondrv.udfs.cells.grid import key_of, shown
-from bondrv.udfs.cells.options import ERRORS, Option, OptionError, Options, read_flag, read_names
+from bondrv.udfs.cells.choices import hint
+from bondrv.udfs.cells.grid import MAX_ROWS, key_of, shown
+from bondrv.udfs.cells.numbers import whole_number
+from bondrv.udfs.cells.options import (
+    ERRORS,
+    Option,
+    OptionError,
+    Options,
+    one_cell,
+    read_flag,
+    read_names,
+)
 
+BLANK_ROW = "blank row"  # the status of one
+NOT_FINITE = "the result is not a finite number: check the inputs"
 MAX_TEXT = 255  # longer text in an array is #VALUE! in Excel
 _ROWS_AT_A_TIME = 1_000  # few enough that their cells stay in the processor's cache
 
@@ -25,6 +36,12 @@ COLUMNS: Option[list[str] | None] = Option(
     None,
 )
 HEADER: Option[bool] = Option("header", "FALSE leaves out the header row.", read_flag, True)
+PAD_ROWS: Option[int] = Option(
+    "pad_rows",
+    "Fill the table out with blanks to this many rows: BONDRV_PAD, without a second call.",
+    whole_number(1, MAX_ROWS + 1),
+    0,
+)
 
 
 @dataclass(frozen=True)
@@ -42,7 +59,9 @@ class Table:
     """Named columns of equal length. NaN, NaT and None show as blank."""
 
     columns: Mapping[str, Any]
-    extra: Mapping[str, Any] = field(default_factory=dict)  # shown only if `columns` asks
+    # Shown only if `columns` asks. A function stands for a column that is costly to make.
+    extra: Mapping[str, Any] = field(default_factory=dict)
+    places: IntArray | None = None  # each row's place in the input, if it shows every input row
 
 
 @dataclass(frozen=True)
@@ -58,6 +77,24 @@ def failure_text(prefix: str, message: str) -> str:
 
 def figure_prefix(options: Options) -> str:
     return "#ERROR" if options[ERRORS] == "text" else "#N/A"
+
+
+def with_doubts(result: Figures | Table | Block, doubts: list[str]) -> Figures | Table | Block:
+    """A doubt of the whole call goes in every row's `status`, since any row may be read alone."""
+    if not (doubts and isinstance(result, Table)):
+        return result
+    text = ". ".join(doubts)
+
+    def marked(columns: Mapping[str, Any]) -> Mapping[str, Any]:
+        if "status" not in columns:
+            return columns
+        status = [
+            own if own == BLANK_ROW else f"{own}. {text}" if own else text
+            for own in columns["status"]
+        ]
+        return {**columns, "status": status}
+
+    return replace(result, columns=marked(result.columns), extra=marked(result.extra))
 
 
 def to_cells(result: Figures | Table | Block, options: Options) -> Any:
@@ -79,7 +116,7 @@ def _figure_cells(figures: Figures, options: Options) -> Any:
     _fill(cells, values)
     if figures.faults or not every(finite):
         prefix = figure_prefix(options)
-        cells[~finite] = failure_text(prefix, "the result is not a finite number: check the inputs")
+        cells[~finite] = failure_text(prefix, NOT_FINITE)
         for row, message in figures.faults.items():
             cells[row] = failure_text(prefix, message)
         if figures.blank is not None:
@@ -88,22 +125,39 @@ def _figure_cells(figures: Figures, options: Options) -> Any:
         return cells[0] if len(cells) == 1 else cells.reshape(-1, figures.width).tolist()
 
 
+def chosen_columns(table: Table, options: Options) -> list[tuple[str, Any]]:
+    """The name and the values of each column that is to be shown."""
+    if not (wanted := options[COLUMNS]):
+        return list(table.columns.items())
+    by_key = {key_of(name): (name, each) for name, each in {**table.columns, **table.extra}.items()}
+    for name in wanted:
+        if key_of(name) not in by_key:
+            cure = hint(key_of(name), by_key, f"choose from {', '.join(by_key)}")
+            raise OptionError(f"columns: there is no column {shown(name)}; {cure}")
+    chosen = (by_key[key_of(name)] for name in wanted)
+    return [(name, each() if callable(each) else each) for name, each in chosen]
+
+
 def _table_cells(table: Table, options: Options) -> list[list[Any]]:
-    names = list(table.columns)
-    available = {**table.columns, **table.extra}
-    if wanted := options[COLUMNS]:
-        by_key = {key_of(name): name for name in available}
-        for name in wanted:
-            if key_of(name) not in by_key:
-                near = nearest(key_of(name), by_key, 0.0)
-                raise OptionError(
-                    f"columns: there is no column {shown(name)}; did you mean {near}?"
-                )
-        names = [by_key[key_of(name)] for name in wanted]
-    rows = _rows_of([available[name] for name in names])
+    names, columns = zip(*chosen_columns(table, options), strict=True)
+    rows = _rows_of(columns)
     if options[HEADER]:
         rows.insert(0, [_clipped(name) for name in names])
-    return rows or [[""] * len(names)]
+    return padded(rows, options[PAD_ROWS] or len(rows) or 1, len(names))
+
+
+def padded(rows: list[list[Any]], height: int, width: int) -> list[list[Any]]:
+    """Rows that do not fit are never cut short: the first cell says so, and the rest are blank."""
+    given = len(rows[0]) if rows else width
+    if len(rows) > height or given > width:
+        needed, room = f"{len(rows):,} by {given}", f"{height:,} by {width}"
+        rows, given = (
+            [[f"#ERROR the result is {needed} cells, but there is room for only {room}"]],
+            1,
+        )
+    if given < width:
+        rows = [row + [""] * (width - given) for row in rows]
+    return rows + [[""] * width for _ in range(height - len(rows))]
 
 
 @collector_paused()
@@ -136,6 +190,8 @@ def _fill(cells: Any, values: Any) -> None:
 
 
 def _cell(value: Any) -> Any:
+    if type(value) is float:
+        return value + 0.0 if isfinite(value) else ""
     if isinstance(value, np.generic):
         value = (value.astype("M8[s]") if isinstance(value, np.datetime64) else value).item()
     if isinstance(value, str):
@@ -149,3 +205,19 @@ def _cell(value: Any) -> Any:
 
 def _clipped(text: str) -> str:
     return text if len(text) <= MAX_TEXT else text[: MAX_TEXT - 1] + "\u2026"
+
+
+OUTPUT: Option[str | None] = Option(
+    "output",
+    "Which result to give; the function's description lists the choices.",
+    one_cell(key_of),
+    None,
+)
+
+
+def read_output(options: Options, *words: str) -> str:
+    """The `output` option as one of a function's own words, of which the first is the default."""
+    word = options[OUTPUT] or words[0]
+    if word not in words:
+        raise OptionError(f'output "{word}" must be one of {", ".join(words)}')
+    return word

@@ -1,13 +1,14 @@
 """`Rows`: lining arguments up, dropping the bad rows, and putting results back in place."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, IntArray, some
 from bondrv.core.bonds.schedules import repeated
+from bondrv.core.doubts import noted
 from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.column import EMPTY, Column
 from bondrv.udfs.cells.grid import MAX_ROWS
@@ -23,6 +24,7 @@ class Rows:
     faults: Faults  # of the others, by place in the input
     width: int = 1  # of the spill, where the input was a row or a grid
     blank: BoolArray | None = None
+    doubts: Faults = field(default_factory=Faults)  # by place in the input
 
     @classmethod
     def of(
@@ -34,6 +36,12 @@ class Rows:
         """Drop kept rows that have failed since; also gives the survivors' old numbers."""
         keep = faults.good(len(self.kept)).nonzero()[0]
         return replace(self, kept=self.kept[keep], faults=self._with(faults)), keep
+
+    def doubted(self, doubts: Faults) -> "Rows":
+        """With more doubts of the kept rows."""
+        merged = Faults(self.doubts)
+        merged.merge(noted(doubts), self.kept)
+        return replace(self, doubts=merged)
 
     def scatter(self, values: Any) -> Any:
         """Values of the kept rows, in their places in the input; the rest are blank."""
@@ -49,8 +57,11 @@ class Rows:
     def status(self, faults: Faults | None = None) -> list[str]:
         """The `status` column, with `faults` of the kept rows added."""
         status = [""] * self.size
-        for row, message in self._with(faults).items():
+        for row, message in (self.doubts | self._with(faults)).items():
             status[row] = message
+        for row, message in self.doubts.items():
+            if row not in self.faults and status[row] != message:
+                status[row] += f". {message}"
         return status
 
     def figures(self, values: Any, faults: Faults | None = None) -> Figures:
@@ -59,7 +70,7 @@ class Rows:
     def table(self, columns: Mapping[str, Any], faults: Faults | None = None) -> Table:
         """The kept rows' columns, one row an input row, and `status` last."""
         scattered = {name: self.scatter(values) for name, values in columns.items()}
-        return Table(scattered | {"status": self.status(faults)})
+        return Table(scattered | {"status": self.status(faults)}, places=np.arange(self.size))
 
     def _with(self, faults: Faults | None) -> Faults:
         if not faults:
@@ -82,17 +93,18 @@ def align(required: Sequence[Column], optional: Sequence[Column] = ()) -> tuple[
         values = [c.values if len(c.blank) == size else repeated(c.values, size) for c in columns]
         return Rows(size, np.arange(size), faults, width), values
 
-    placed, ranges_blank = [], []
+    placed, ranges_blank, doubts = [], [], Faults()
     for number, column in enumerate(columns):
         laid_out = column.take(_entries(column, height, width))
         blank = laid_out.blank
         faults.merge(laid_out.faults)
+        doubts.merge(laid_out.doubts)
         if number < len(required):
             faults.add(blank, f"{column.name} is blank")
             ranges_blank += [blank] if column.height > 1 or column.shape[1] > 1 else []
         placed.append(laid_out.values)
     no_input = np.logical_and.reduce(ranges_blank) if ranges_blank and size > 1 else None
-    rows = Rows.of(size, faults, width, no_input)
+    rows = replace(Rows.of(size, faults, width, no_input), doubts=doubts)
     return rows, [values.take(rows.kept) for values in placed]
 
 
@@ -100,7 +112,7 @@ def _is_complete(column: Column, size: int) -> bool:
     """Whether it has a good value for every cell of the result, or is one good value."""
     count = len(column.blank)
     fits = count == size or (count == 1 and column.height == 1)
-    return fits and not column.faults and not some(column.blank)
+    return fits and not (column.faults or column.doubts) and not some(column.blank)
 
 
 def _common_shape(columns: Sequence[Column]) -> tuple[int, int]:
@@ -132,6 +144,6 @@ def _common_shape(columns: Sequence[Column]) -> tuple[int, int]:
 
 def _entries(column: Column, height: int, width: int) -> IntArray:
     """The entry of the column for each cell of the result; one past its end where it is blank."""
-    row = np.arange(height) if column.height > 1 else np.zeros(height, np.int64)
-    across = np.arange(width) if column.shape[1] > 1 else np.zeros(width, np.int64)
+    row = np.arange(height) if column.height > 1 else np.zeros(height, np.intp)
+    across = np.arange(width) if column.shape[1] > 1 else np.zeros(width, np.intp)
     return np.minimum((row[:, None] * column.shape[1] + across).ravel(), len(column))

@@ -1,8 +1,9 @@
 """Calls, puts, sinking funds and coupon steps, from a range or from text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from bondrv.udfs.cells.options import Options, Reader
 _ENTRY = re.compile(
     r"\s*([^@;\n]{1,40})@\s*([^@;\n]{1,24}?)\s*(?:[;\n]\s*|,(?![\d%]+\s*(?:[,;\n]|$))|$)"
 )
+_AS_DOCUMENTED = re.compile(r"[\d-]{10}@[\d.]{1,24}(?:, [\d-]{10}@[\d.]{1,24})*", re.ASCII)
 _FORM = (
     'is not a schedule; write "2027-06-15@102, 2028-06-15@101", or give a range of (date, value)'
 )
@@ -33,7 +35,7 @@ class SchedulesById:
 
     def for_bonds(self, ids: Sequence[str]) -> Column:
         known = {name: row for row, name in enumerate(self.ids)}
-        rows = np.array([known.get(name.upper(), -1) for name in ids], np.int64)
+        rows = np.array([known.get(name.upper(), -1) for name in ids], np.intp)
         if (rows < 0).all():
             raise InputError(f"no id in {self.column.name}, such as {self.ids[0]}, is in the table")
         schedule = self.column.values.take(np.maximum(rows, 0))
@@ -56,36 +58,38 @@ def schedule_from_entries(
     return Schedule(offsets, dates.values[good], values.values[good]), faults
 
 
-def _split(cell: Any) -> list[tuple[str, str]]:
+def _split(cell: Any) -> list[str]:
+    """Dates and values in turn."""
     if not isinstance(cell, str):
         raise UnreadableError(_FORM)
-    text, at, entries = cell.strip().rstrip(",;"), 0, []
+    text, at = cell.strip().rstrip(",;"), 0
+    if _AS_DOCUMENTED.fullmatch(text):
+        return text.replace(", ", "@").split("@")
+    parts: list[str] = []
     while at < len(text):
         if (match := _ENTRY.match(text, at)) is None:
             raise UnreadableError(_FORM)
-        entries.append((match[1], match[2]))
+        parts += match.groups()
         at = match.end()
-    return entries
+    return parts
 
 
 def schedule_reader(read_values: Reader[Column]) -> Reader[Column | SchedulesById]:
     """A reader of one schedule for all bonds, a column of one a bond, or schedules by id."""
 
     def grouped(
-        name: str, entries: Sequence[Sequence[Any]], owner: Any, size: int, options: Options
+        name: str, lists: Iterable[Sequence[Any]], owner: Any, size: int, options: Options
     ) -> tuple[Schedule, Faults]:
-        dates = read_future_dates(
-            f"{name} date", Cells.of_column([e[-2] for e in entries]), options
-        )
-        values = read_values(f"{name} value", Cells.of_column([e[-1] for e in entries]), options)
-        return schedule_from_entries(dates, values, np.asarray(owner, np.int64), size)
+        parts = list(chain.from_iterable(lists))
+        dates = read_future_dates(f"{name} date", Cells.of_column(parts[::2]), options)
+        values = read_values(f"{name} value", Cells.of_column(parts[1::2]), options)
+        return schedule_from_entries(dates, values, np.asarray(owner, np.intp), size)
 
     def read(name: str, cells: Cells, options: Options) -> Column | SchedulesById:
         if cells.width == 1:
             lists, blank, faults = parse_each(name, cells.flat, _split, [])
-            owner = np.arange(len(lists)).repeat([len(entries) for entries in lists])
-            flat = [entry for entries in lists for entry in entries]
-            schedule, entry_faults = grouped(name, flat, owner, len(lists), options)
+            owner = np.arange(len(lists)).repeat([len(parts) // 2 for parts in lists])
+            schedule, entry_faults = grouped(name, lists, owner, len(lists), options)
             faults.merge(entry_faults)
             return Column(name, schedule, blank, faults, cells.shape, cells.height)
         if cells.width > 3:
@@ -101,7 +105,8 @@ def schedule_reader(read_values: Reader[Column]) -> Reader[Column | SchedulesByI
             raise InputError(f"{name} has a row whose id is blank or an error")
         number = {key: row for row, key in enumerate(dict.fromkeys(ids))}
         size = max(len(number), 1)
-        schedule, faults = grouped(name, rows, [number[key] for key in ids], size, options)
+        entries = (row[-2:] for row in rows)
+        schedule, faults = grouped(name, entries, [number[key] for key in ids], size, options)
         column = Column(name, schedule, np.full(size, not rows), faults, (size, 1), size)
         return SchedulesById(list(number), column) if cells.width == 3 and rows else column
 

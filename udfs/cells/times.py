@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import DateArray, FloatArray
-from bondrv.core.bonds.checks import MAX_YEARS
-from bondrv.core.bonds.dates import add_months
+from bondrv.core.bonds.dates import MAX_YEARS, add_months
 from bondrv.udfs.cells.column import Column, UnreadableError, parse_each
 from bondrv.udfs.cells.dates import FIRST_SERIAL, read_future_dates
 from bondrv.udfs.cells.grid import Cells, tidy
@@ -18,7 +17,7 @@ from bondrv.udfs.cells.numbers import parse_number
 from bondrv.udfs.cells.options import Options
 
 # One of: years; a tenor's months and days; a date. The others are NaN, 0 and NaT.
-TIME = np.dtype([("years", float), ("months", np.int64), ("days", np.int64), ("date", "M8[D]")])
+TIME = np.dtype([("years", float), ("months", np.intp), ("days", np.intp), ("date", "M8[D]")])
 
 _TENOR = re.compile(
     r"(\d{1,5}(?:\.\d+)?)[ -]*(?:(y)(?:r|rs|ear|ears)?|(m)(?:o|os|th|ths|onth|onths)?"
@@ -84,11 +83,11 @@ def times_as_dates(times: Any, start: DateArray | np.datetime64) -> DateArray:
     """Dates, unadjusted. A number is that many calendar years after `start`."""
     exact = np.nan_to_num(times["years"]) * 12
     whole = np.floor(exact + 1e-4)  # 0.08333 is a month
-    months = times["months"] + whole.astype(np.int64)
+    months = times["months"] + whole.astype(np.intp)
     starts = np.broadcast_to(start, times.shape).astype("M8[D]")
     dates = add_months(starts, months)
     month_days = (add_months(starts, months + 1) - dates).astype(float)
-    days = times["days"] + np.round((exact - whole) * month_days).astype(np.int64)
+    days = times["days"] + np.round((exact - whole) * month_days).astype(np.intp)
     return np.where(np.isnat(times["date"]), dates + days.astype("m8[D]"), times["date"])
 
 
@@ -110,3 +109,16 @@ def as_years_column(
         lambda i: f"{column.name} {column.values['date'][i]} is before the curve's date {start}",
     )
     return replace(column, values=times_as_years(column.values, start, axis))
+
+
+def read_years(name: str, cells: Cells, options: Options) -> Column:
+    """Years or tenors, for a model that has no date of its own."""
+    column = read_times(name, cells, options)
+    times = column.values
+    column.faults.add(
+        ~np.isnat(times["date"]),
+        lambda i: f"{name} {times['date'][i]} is a date: give years, or a tenor such as 18M",
+    )
+    tenor = np.where(column.blank, np.nan, times["months"] / 12 + times["days"] / 365)
+    years = np.where(np.isnan(times["years"]), tenor, times["years"])
+    return Column(name, years, column.blank, column.faults, column.shape, column.height)

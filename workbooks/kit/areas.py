@@ -1,5 +1,6 @@
 """`Grid`: what a sheet holds. `Area`: a rectangle of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -7,33 +8,47 @@ from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs
 
 from bondrv.workbooks.kit.look import Style
 
-Place = tuple[int, int]  # row and column, from 0
+Rows = Sequence[Sequence[Any]]
 
 
 @dataclass(eq=False)
 class Grid:
+    """Rows from A1, each as long as it needs to be. None is an empty cell, or no style."""
+
     name: str
-    values: dict[Place, Any] = field(default_factory=dict)
-    styles: dict[Place, Style] = field(default_factory=dict)
-    read_while_empty: set[Place] = field(default_factory=set)
+    values: list[list[Any]] = field(default_factory=list)
+    styles: list[list[Style | None]] = field(default_factory=list)
     reads: dict["Area", Any] = field(default_factory=dict)  # a cell, once read, never changes
 
     def area(self, address: str) -> "Area":
-        """From B4, B4:D9 or B:D, which runs to the last filled row."""
+        """From B4, B4:D9 or B:D, which runs to the last filled row and column."""
         first, _, last = address.replace("$", "").partition(":")
         if first.isalpha():
-            first, last = f"{first}1", f"{last}{max(self.values, default=(0, 0))[0] + 1}"
+            left, right = (xl_cell_to_rowcol(f"{letters}1")[1] for letters in (first, last))
+            right = min(right, max([left, *(len(row) - 1 for row in self.values)]))
+            return Area(self, 0, left, max(1, len(self.values)), right - left + 1)
         (top, left), (bottom, right) = xl_cell_to_rowcol(first), xl_cell_to_rowcol(last or first)
         return Area(self, top, left, bottom - top + 1, right - left + 1)
 
-    def put(self, place: Place, value: Any, style: Style) -> None:
-        if place in self.styles:
-            raise ValueError(f"{Area(self, *place)} is written twice")
-        if value is not None:
-            if place in self.read_while_empty:
-                raise ValueError(f"{Area(self, *place)} is written after a formula has read it")
-            self.values[place] = value
-        self.styles[place] = style
+    def put(self, area: "Area", rows: Rows, styles: Sequence[Style]) -> None:
+        """Fills the area, with a style for each of its columns."""
+        left, end = area.left, area.left + area.width
+        if any(any(row[left:end]) for row in self.styles[area.top : area.top + area.height]):
+            raise ValueError(f"{area} is written twice")
+        if any(map(area.overlaps, self.reads)):
+            raise ValueError(f"{area} is written after a formula has read it")
+        _lay(self.values, area, rows)
+        self.restyle(area, styles)
+
+    def restyle(self, area: "Area", styles: Sequence[Style]) -> None:
+        _lay(self.styles, area, [styles] * area.height)
+
+
+def _lay(grid: list[list[Any]], area: "Area", rows: Rows) -> None:
+    grid += [[] for _ in range(area.top + area.height - len(grid))]
+    for line, cells in zip(grid[area.top : area.top + area.height], rows, strict=True):
+        line += [None] * (area.left - len(line))
+        line[area.left : area.left + area.width] = cells
 
 
 @dataclass(frozen=True)
@@ -45,51 +60,65 @@ class Area:
     left: int
     height: int = 1
     width: int = 1
+    keys: tuple[str, ...] = field(default=(), compare=False)  # a table's columns, by name
 
     def __str__(self) -> str:
         return f"{quote_sheetname(self.grid.name)}!{xl_range_abs(*self.corners)}"
 
-    def __getitem__(self, heading: str) -> "Area":
-        return self.body.column(self.row(0).values[0].index(heading))
+    def __getitem__(self, key: str) -> "Area":
+        return self.body.column((self.keys or self.row(0).values[0]).index(key))
 
     @property
     def corners(self) -> tuple[int, int, int, int]:
         return self.top, self.left, self.top + self.height - 1, self.left + self.width - 1
 
     @property
-    def places(self) -> list[list[Place]]:
-        columns = range(self.left, self.left + self.width)
-        return [[(row, c) for c in columns] for row in range(self.top, self.top + self.height)]
-
-    @property
     def values(self) -> list[list[Any]]:
         """The rows of inputs and cached values; None where a cell is empty."""
-        return [list(map(self.grid.values.get, row)) for row in self.places]
+        left, width = self.left, self.width
+        lines = self.grid.values[self.top : self.top + self.height]
+        rows = [line[left : left + width] for line in lines]
+        rows += [[] for _ in range(self.height - len(rows))]
+        return [row if len(row) == width else row + [None] * (width - len(row)) for row in rows]
+
+    @property
+    def cells(self) -> list["Area"]:
+        """Those of its first column."""
+        return [self.cell(row) for row in range(self.height)]
 
     @property
     def body(self) -> "Area":
         """All but the first row."""
-        return replace(self, top=self.top + 1, height=self.height - 1)
+        return Area(self.grid, self.top + 1, self.left, self.height - 1, self.width)
 
     def cell(self, row: int, column: int = 0) -> "Area":
         """One cell, counted from this area's corner; it may lie outside."""
         return Area(self.grid, self.top + row, self.left + column)
 
     def row(self, index: int) -> "Area":
-        return replace(self, top=self.top + index, height=1)
+        return self.cell(index).sized(1, self.width)
 
     def column(self, index: int) -> "Area":
-        return replace(self, left=self.left + index, width=1)
+        return self.cell(0, index).sized(self.height, 1)
 
     def sized(self, height: int, width: int) -> "Area":
-        return replace(self, height=height, width=width)
+        return Area(self.grid, self.top, self.left, height, width)
+
+    def keyed(self, keys: Sequence[str]) -> "Area":
+        """As a table with these columns, whatever its first row says."""
+        return replace(self, width=len(keys), keys=tuple(keys))
+
+    def overlaps(self, other: "Area") -> bool:
+        return (
+            self.left < other.left + other.width
+            and other.left < self.left + self.width
+            and self.top < other.top + other.height
+            and other.top < self.top + self.height
+        )
 
     def read(self) -> Any:
         """What a formula receives: one value, or a list of rows."""
-        grid = self.grid
-        if self not in grid.reads:
-            grid.read_while_empty.update(
-                p for row in self.places for p in row if p not in grid.values
-            )
-            grid.reads[self] = self.values[0][0] if self.height == self.width == 1 else self.values
-        return grid.reads[self]
+        reads = self.grid.reads
+        if self not in reads:
+            reads[self] = self.values[0][0] if self.height == self.width == 1 else self.values
+        return reads[self]

@@ -3,8 +3,11 @@
 from functools import cached_property
 from typing import Any
 
-from bondrv.workbooks.formulas import evaluate
 from bondrv.workbooks.kit.areas import Area
+from bondrv.workbooks.kit.canvas import Canvas
+from bondrv.workbooks.kit.formulas import evaluate, text_constant
+from bondrv.workbooks.kit.layout import printout
+from bondrv.workbooks.kit.look import Style
 from bondrv.workbooks.kit.sheet import Sheet
 from bondrv.workbooks.kit.writer import workbook_bytes
 
@@ -14,15 +17,22 @@ class Book:
         self.title = title
         self.sheets: dict[str, Sheet] = {}
         self.names: dict[str, Area] = {}
+        self.as_of = ""  # a formula's text for every sheet's date; by default, that of Settle
+        self.checks: list[str] = []  # messages that concern every sheet, for its red line
+        self._known: dict[Canvas | None, dict[str, Any]] = {}
+        self._titled: list[Sheet] = []
 
     def sheet(self, name: str, title: str = "", note: str = "") -> Sheet:
         """A new tab; the book opens on the first. A title and its note take A1 and A2."""
         sheet = self.sheets[name] = Sheet(self, name)
         if title:
-            sheet.text("A1", title, "title")
-        if note:
-            sheet.text("A2", note, "note")
+            self.entitle(sheet, title, note)
         return sheet
+
+    def entitle(self, sheet: Sheet, title: str, note: str) -> None:
+        sheet.text("A1", title, "title")
+        sheet.note = note
+        self._titled.append(sheet)
 
     @cached_property
     def workings(self) -> Sheet:
@@ -31,7 +41,7 @@ class Book:
         sheet.hidden = True
         return sheet
 
-    def evaluate(self, formula: str, sheet: Sheet | None = None) -> Any:
+    def evaluate(self, formula: str, sheet: Canvas | None = None) -> Any:
         """The formula's result now. An address with no sheet's name is on `sheet`."""
 
         def look_up(reference: str) -> Any:
@@ -43,8 +53,27 @@ class Book:
                 raise KeyError(reference)
             return on.area(address).read()
 
-        return evaluate(formula, look_up)
+        return evaluate(formula, look_up, self._known.setdefault(sheet, {}))
 
     def to_bytes(self, vba_project: bytes | None = None) -> bytes:
         """An .xlsx file, or with a VBA project an .xlsm."""
-        return workbook_bytes(self, vba_project)
+        self._write_notes()
+        return workbook_bytes(self.title, self.sheets.values(), self.names, vba_project)
+
+    def _write_notes(self) -> None:
+        """Under each title: the date, the sheet's note, and a warning if rows will not print."""
+        if not self._titled:
+            return
+        as_of = self.as_of or f'"Settlement "&{day_text("Settle")}' * ("Settle" in self.names)
+        day = as_of and self.workings.formula(self.workings.free_column(), f"={as_of}")
+        while self._titled:
+            sheet = self._titled.pop()
+            note = sheet.note if isinstance(sheet.note, Area) else text_constant(sheet.note)
+            parts = filter(None, (day, day and '".  "', note, printout(sheet).warning))
+            sheet.formula("A2", "=" + "&".join(map(str, parts)), style=Style("note", align="left"))
+
+
+def day_text(cell: str | Area) -> str:
+    """A date as text, for a formula. TEXT would do, but its codes change with the language."""
+    month = f'MID("JanFebMarAprMayJunJulAugSepOctNovDec", 3*MONTH({cell})-2, 3)'
+    return f'IF(ISNUMBER({cell}), IFERROR(DAY({cell})&" "&{month}&" "&YEAR({cell}), ""), {cell})'

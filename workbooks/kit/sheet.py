@@ -1,80 +1,47 @@
-"""`Sheet`: text, yellow inputs, formulas, tables and charts, each placed by an address like B4."""
+"""`Sheet`: a canvas with yellow inputs, tables and charts."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
-from typing import TYPE_CHECKING, Any
-
-from xlsxwriter.utility import xl_col_to_name
+from typing import Any, Protocol
 
 import bondrv.workbooks.kit.look as look
 from bondrv.core.bonds.markets import MARKET_NAMES
 from bondrv.core.faults import InputError
+from bondrv.udfs.cells.grid import key_of
 from bondrv.udfs.cells.options import OPTIONS
-from bondrv.workbooks.formulas import evaluate
-from bondrv.workbooks.kit.areas import Area, Grid
+from bondrv.udfs.cells.results import padded
+from bondrv.udfs.declaration import DECLARATIONS
+from bondrv.workbooks.kit.areas import Area, Rows
+from bondrv.workbooks.kit.canvas import At, Calculator, Canvas
 from bondrv.workbooks.kit.charts import Chart, Series, guarded_title, plotted, zoomed
+from bondrv.workbooks.kit.formulas import Call, parse, text_constant
 from bondrv.workbooks.kit.look import Style
-from bondrv.workbooks.native_functions import as_rows
+from bondrv.workbooks.kit.native_functions import as_rows
+from bondrv.workbooks.kit.words import option_format, words_for
 
-if TYPE_CHECKING:
-    from bondrv.workbooks.kit.book import Book
-
-At = str | Area
+Headings = Mapping[str, str]  # by column name, where `words_for` does not say it best
 Formats = Mapping[str, str]  # number formats by column name, where the name does not imply one
-Rows = Sequence[Sequence[Any]]
 
-_PANEL_TOP = 3  # under the title, its note and the red line
+_SAMPLED = 400  # rows, which tell what a column holds
 
 
-class Sheet:
-    def __init__(self, book: "Book", name: str) -> None:
-        self.book, self.grid = book, Grid(name)
-        self.formulas: list[tuple[Area, str]] = []
+class Sheet(Canvas):
+    book: "Sheets"
+
+    def __init__(self, book: "Sheets", name: str) -> None:
+        super().__init__(book, name)
         self.validations: list[tuple[Area, dict[str, Any]]] = []
         self.signals: list[Area] = []
         self.heat_maps: list[tuple[Area, float]] = []
         self.charts: list[Chart] = []
-        self.widths: dict[str, float] = {}  # the least, by letter; a column also fits its cells
         self.frozen_rows = 0  # these also head each printed page
+        self.hidden_columns: list[Area] = []
+        self.pasted_over: list[Area] = []  # inputs whose columns may come to hold something else
+        self.frozen_columns = 0
+        self.printed_columns = 0  # at most, where a page could not show them all
+        self.filtered: Area | None = None  # a table whose headings offer a filter
+        self.long_tables: list[Area] = []  # those with spare rows, which are not printed
+        self.note: str | Area = ""  # under the title, after the date; a cell if it can change
         self.hidden = False
-        self._panel_row = _PANEL_TOP
-
-    def area(self, at: At) -> Area:
-        return self.grid.area(at) if isinstance(at, str) else at
-
-    def panel(self, rows: int = 1) -> Area:
-        """The next rows of the panel of inputs and figures, in columns A and B."""
-        self._panel_row += rows
-        return Area(self.grid, self._panel_row - rows, 0)
-
-    def section(self, heading: str) -> None:
-        """Starts a part of the panel."""
-        self.widths = {"A": 16, "C": 2} | self.widths
-        self._panel_row += self._panel_row > _PANEL_TOP
-        self.heading(self.panel().sized(1, 2), heading)
-
-    def free_column(self) -> Area:
-        """The top of the first column to the right of every formula."""
-        return Area(self.grid, 0, max((a.left + a.width for a, _ in self.formulas), default=0))
-
-    def widen(self, area: Area, width: float) -> None:
-        """Leaves room in these columns for longer values than they hold today."""
-        self.widths |= {xl_col_to_name(area.left + at): width for at in range(area.width)}
-
-    def restyle(self, area: Area, style: Style) -> None:
-        self.grid.styles |= {place: style for row in area.places for place in row}
-
-    def text(self, at: At, text: str, role: str = "note") -> None:
-        """Words, never a formula. A "heading" is ruled across the whole of `at`."""
-        area = self.area(at)
-        self._fill(area, [[text, *[None] * (area.width - 1)]], [Style(role, align="left")])
-
-    def heading(self, at: At, text: str) -> None:
-        self.text(at, text, "heading")
-
-    def alert(self, at: At, formula: str) -> None:
-        """A red message, from a formula that gives "" while all is well."""
-        self.formula(at, formula, style=Style("alert", align="left"))
 
     def input(
         self,
@@ -87,12 +54,18 @@ class Sheet:
     ) -> Area:
         """A label and, to its right, the yellow cell, which is returned."""
         cell = self.area(at).cell(0, 1)
-        self.text(at, label, "ruled")
+        self.text(at, words_for(label), "ruled")
         self._fill(cell, [[value]], [Style("input", number_format)])
         if choices:
-            source = f"={choices}" if isinstance(choices, Area) else list(choices)
-            self.validations.append((cell, {"validate": "list", "source": source}))
+            self.offer(cell, choices)
         return self.named(cell, name)
+
+    def offer(self, cells: Area, choices: Sequence[Any] | Area, strictly: bool = True) -> None:
+        """A drop-down list in each of the cells."""
+        source = f"={choices}" if isinstance(choices, Area) else list(choices)
+        self.validations.append(
+            (cells, {"validate": "list", "source": source, "show_error": strictly})
+        )
 
     def settings(
         self,
@@ -106,13 +79,14 @@ class Sheet:
         """A range of options to pass to functions, with `spare` rows for the user's own."""
         area = self.area(at).sized(len(values) + spare, 2)
         for row, (option, value) in enumerate(values.items()):
-            listed = {"market": MARKET_NAMES, **(choices or {})}.get(option, ())
+            listed = {"market": ("GOVT", *MARKET_NAMES), **(choices or {})}.get(option, ())
             listed = listed or ("TRUE", "FALSE") * isinstance(value, bool)
             number_format = (formats or {}).get(option, look.GENERAL)
-            cell = self.input(area.cell(row), option, value, number_format=number_format)
+            styles = [Style("ruled", option_format(option), "left"), Style("input", number_format)]
+            self._fill(area.cell(row), [[option, value]], styles)
             rule = {"validate": "list", "source": list(listed)} if listed else {"validate": "any"}
             tip = {"input_message": OPTIONS[option].help[:255], "show_error": False}
-            self.validations.append((cell, rule | tip))
+            self.validations.append((area.cell(row, 1), rule | tip))
         styles = [Style("input", align="left"), Style("input")]
         self._fill(area.cell(len(values)), [[None, None]] * spare, styles)
         return self.named(area, name)
@@ -132,39 +106,18 @@ class Sheet:
         cells = [[*row, *[None] * (area.width - len(row))] for row in table]
         cells += [[None] * area.width] * (area.height - len(table))
         first = 0 if header_row is None else header_row + 1
+        keys = list(map(key_of, cells[first - 1])) if first else [""] * area.width
         styles = []
-        for column in zip(*cells, strict=True):
-            heading = str(column[first - 1]).lower() if first else ""
-            stated = (formats or {}).get(heading)
-            guessed = look.input_style(heading, list(column[first:]))
+        for index, key in enumerate(keys):
+            stated = (formats or {}).get(key)
+            guessed = look.input_style(key, [row[index] for row in cells[first:_SAMPLED]])
             styles.append(Style("input", stated) if stated else guessed)
         if first:
             self._fill(area, cells[: first - 1], [Style("note", align="left")])
             self._fill(area.cell(first - 1), [cells[first - 1]], _header_styles(styles))
         self._fill(area.cell(first), cells[first:], styles)
-        return self.named(area, name)
-
-    def formula(
-        self,
-        at: At,
-        formula: str,
-        number_format: str = look.GENERAL,
-        name: str = "",
-        rows: int = 0,
-        style: Style | None = None,
-    ) -> Area:
-        """One value or an array. Give `rows` if the result may change its height."""
-        area, values = self._calculated(at, formula, rows)
-        self._fill(area, values, [style or Style(number_format=number_format)])
-        return self.named(area, name)
-
-    def figure(
-        self, at: At, label: str, formula: str, number_format: str = look.GENERAL, name: str = ""
-    ) -> Area:
-        """A label and, to its right, one result, which is returned."""
-        self.text(at, label, "ruled")
-        cell = self.area(at).cell(0, 1)
-        return self.formula(cell, formula, name=name, style=Style("ruled", number_format))
+        self.long_tables.append(area)
+        return self.named(area.keyed(keys) if first == 1 else area, name)
 
     def table(
         self,
@@ -174,22 +127,50 @@ class Sheet:
         rows: int = 0,
         formats: Formats | None = None,
         columns: int = 1,
+        headings: Headings | None = None,
     ) -> Area:
-        """A function's table, with room for `rows` (header included) and `columns`."""
-        area, (header, *body) = self._calculated(at, formula, rows, columns)
-        if str(header[0]).startswith("#"):
-            raise InputError(f"{self.grid.name}: {header[0].removeprefix('#ERROR ')}")
+        """A function's table, with room for `rows` (header included) and `columns`.
+
+        Its headings are words. A table with spare `columns`, or on a hidden sheet, keeps the
+        function's own header, which can then change.
+        """
+        result = as_rows(self.book.evaluate(formula, self))
+        keys = result[0]
+        if str(keys[0]).startswith("#"):
+            raise InputError(f"{self.grid.name}: {keys[0].removeprefix('#ERROR ')}")
+        corner, own_header = self.area(at), self.hidden or columns > 1 or not _is_table(formula)
+        if own_header:
+            area, (header, *body) = self._placed(corner, formula, result, rows, columns)
+        else:
+            # The columns are stated, so that no setting can put a figure under another's heading.
+            listed = "" if '"columns' in formula else f"; columns={','.join(keys)}"
+            body = padded(result[1:], max(rows - 1, len(result) - 1, 1), len(keys))
+            listed += f"; pad_rows={len(body)}" * bool(rows)
+            formula = f"{formula[:-1]}, {text_constant('header=FALSE' + listed)})"
+            self._placed(corner.cell(1), formula, body, 0)
+            area, header = corner.sized(len(body) + 1, len(keys)), keys
         styles = [
-            look.column_style(heading, [row[i] for row in body], (formats or {}).get(heading))
-            for i, heading in enumerate(header)
+            look.column_style(key, [row[i] for row in result[1:_SAMPLED]], (formats or {}).get(key))
+            if i < len(keys)
+            else Style(number_format=look.DECIMAL)
+            for i, key in enumerate(header)
         ]
-        self._fill(area, [header], _header_styles(styles))
+        if own_header:
+            self._fill(area, [header], _header_styles(styles))
+        else:
+            self._head(area, header, styles, headings)
         self._fill(area.body, body, styles)
+        area = area.keyed(header)
         self.signals += [area["signal"]] if "signal" in header else []
+        self.long_tables.append(area)
         return self.named(area, name)
 
     def columns(
-        self, at: At, formulas: Mapping[str, str | Sequence[str]], formats: Formats | None = None
+        self,
+        at: At,
+        formulas: Mapping[str, str | Sequence[str]],
+        formats: Formats | None = None,
+        headings: Headings | None = None,
     ) -> Area:
         """A table from a formula for each heading: one that gives the column, or one a row.
 
@@ -207,16 +188,24 @@ class Sheet:
             made[heading] = corner.cell(1, index).sized(len(values), 1)
             flat = [value for (value,) in values]
             style = look.column_style(heading, flat, (formats or {}).get(heading))
-            self._fill(corner.cell(0, index), [[heading]], _header_styles([style]))
-            self._fill(made[heading], values, [style._replace(role="ruled")])
+            self._head(corner.cell(0, index), [heading], [style], headings)
+            self._fill(
+                made[heading], values, [style if self.frozen_rows else style._replace(role="ruled")]
+            )
         self.signals += [made["signal"]] if "signal" in made else []
-        return corner.sized(1 + max(column.height for column in made.values()), len(made))
+        return corner.sized(1 + max(column.height for column in made.values()), 1).keyed(list(made))
 
     def block(self, at: At, formula: str, name: str = "", rows: int = 80) -> Area:
         """A curve block, with room for `rows`."""
         area, values = self._calculated(at, formula, rows, least_width=2)
         self._fill(area, values, [Style(align="left"), Style()])
+        self.long_tables.append(area)
         return self.named(area, name)
+
+    def take_pastes(self, table: Area) -> None:
+        """For an input table that starts in column A, and that a vendor's may replace."""
+        self.pasted_over.append(table)
+        self.widen(table, 13)  # or a date would show as ###
 
     def heat_map(self, area: Area, limit: float) -> None:
         """Shades numbers from red at -`limit` (rich) to green at +`limit` (cheap)."""
@@ -241,39 +230,40 @@ class Sheet:
         `y_min` near the points.
         """
         data = self.book.workings
-        drawn = tuple(plotted(data, each, x_min) for each in series)
-        y_min = zoomed(data, drawn) if zoom else y_min
+        drawn = plotted(data, series, x_min)
+        y_min = zoomed(self.book.evaluate, drawn) if zoom else y_min
         heading = guarded_title(data, title, drawn, x_min, y_min)
         axes = x_title, y_title, x_format, y_format, x_min, y_min
         self.charts.append(Chart(self.area(at), heading, drawn, *axes))
 
-    def _calculated(
-        self, at: At, formula: str, rows: int, least_width: int = 1
-    ) -> tuple[Area, list[list[Any]]]:
-        values = as_rows(self.book.evaluate(formula, self))
-        if rows:
-            size = f"{max(rows, len(values))}, {max(least_width, len(values[0]))}"
-            result = {"Result": values}
-            values = as_rows(evaluate(f"=BONDRV_PAD(Result, {size})", result))
-            formula = f"=BONDRV_PAD({formula[1:]}, {size})"
-        area = self.area(at).sized(len(values), len(values[0]))
-        self.formulas.append((area, formula))
-        return area, values
-
-    def _fill(self, corner: Area, rows: Rows, styles: Sequence[Style]) -> None:
-        """The last style serves for any further columns."""
-        for row, cells in enumerate(rows, corner.top):
-            for index, value in enumerate(cells):
-                style = styles[min(index, len(styles) - 1)]
-                if isinstance(value, date) and style.number_format != look.DATE:
-                    style = style._replace(number_format=look.DATE)
-                self.grid.put((row, corner.left + index), value, style)
-
-    def named(self, area: Area, name: str) -> Area:
-        if name and self.book.names.setdefault(name, area) is not area:
-            raise ValueError(f"the name {name} is defined twice")
-        return area
+    def _head(
+        self, at: Area, keys: Sequence[str], styles: Sequence[Style], headings: Headings | None
+    ) -> None:
+        """Frozen headings have their row to themselves, so they may take two lines."""
+        words = [key if self.hidden else (headings or {}).get(key, words_for(key)) for key in keys]
+        role = "tall header" if at.top == self.frozen_rows - 1 else "header"
+        self._fill(at, [words], _header_styles(styles, role))
 
 
-def _header_styles(styles: Sequence[Style]) -> list[Style]:
-    return [Style("header", align=style.align) for style in styles]
+def _header_styles(styles: Sequence[Style], role: str = "header") -> list[Style]:
+    return [Style(role, align=style.align) for style in styles]
+
+
+def _is_table(formula: str) -> bool:
+    call = parse(formula)
+    declared = DECLARATIONS.get(call.function) if isinstance(call, Call) else None
+    return declared is not None and "header" in declared.options
+
+
+class Sheets(Calculator, Protocol):
+    """What a sheet needs of its book."""
+
+    sheets: dict[str, Sheet]
+    checks: list[str]
+
+    @property
+    def workings(self) -> Sheet: ...
+
+    def sheet(self, name: str, title: str = "", note: str = "") -> Sheet: ...
+
+    def entitle(self, sheet: Sheet, title: str, note: str) -> None: ...

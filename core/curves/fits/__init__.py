@@ -1,1 +1,1 @@
-"""Benchmark curves fitted to bonds: two polynomials, Nelson-Siegel, Svensson and a spline."""
+"""Benchmark curves fitted to bonds: two polynomials, Nelson-Siegel, Svensson and two splines."""

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray
+from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray, medians_by, some
 from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.schedules import Schedule
-from bondrv.core.bonds.terms import Bonds, Kind, Workout
+from bondrv.core.bonds.terms import OLD_LAG, Bonds, Kind, Workout
 from bondrv.core.bonds.workouts import Priced
 from bondrv.core.bonds.yields import compounding_frequency, yield_from_dirty_price
+from bondrv.core.caches import content_cache
 from bondrv.core.curves.curve import continuous_from_rate
 from bondrv.core.curves.fits.basket import Basket, Payments
 from bondrv.core.curves.fits.fitters import (
@@ -21,13 +22,16 @@ from bondrv.core.curves.fits.fitters import (
     parameter_count,
     require_enough,
 )
-from bondrv.core.curves.fits.models import FittedCurve, YieldPolynomial
+from bondrv.core.curves.fits.models import FittedCurve, SmoothCurve, YieldPolynomial
 from bondrv.core.curves.fits.robust import robust_trust
 from bondrv.core.curves.fits.settings import FitSettings, Model
+from bondrv.core.curves.fits.smooth import MOST_LEVERAGE, at_full_trust, precision
 from bondrv.core.faults import Faults, InputError, Solved
 
 MAX_REFITS = 2_000
 MAX_RATES = 1_000
+_SHAPE_ROUNDS = 3
+_LARGEST_KEPT = 10_000  # bonds
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,8 @@ class BasketFit:
         if leverage is not None:
             # A linear fit needs no second run, unless the bond sets the span or stands alone.
             market = _market_quotes(self.curve, basket)
+            if self.fit.smoothing:  # which is linear in yield, and never run again
+                return market * (quotes / market) ** (1 / (1 - leverage[:, None])), faults
             quotes = market + (quotes - market) / (1 - leverage[:, None])
             refit = leverage > 0.999
             refit[basket.years.argmax()] = True
@@ -138,6 +144,22 @@ class Benchmark:
         return (self.priced.yld - self.model_yields().value[:, 0]) / BP
 
     @np.errstate(all="ignore")
+    def deviations(self, leave_one_out: bool = False) -> tuple[FloatArray, BoolArray]:
+        """Of a smooth fit: the `cheap_bp` that makes a z-score of 1, and who has few neighbours."""
+        smoothing, everyone = self.result.fit.smoothing, self.everyone
+        assert smoothing and isinstance(self.curve, SmoothCurve)
+        # A fitted bond draws the curve towards it; any other also meets the curve's own error.
+        variance, leverage = np.ones((2, len(everyone)))
+        if len(self.rows) < len(everyone):
+            variance += smoothing.uncertainty(self.curve, everyone)
+            leverage -= 1 / variance
+        variance[self.rows] = (1 - smoothing.leverage) ** (-1 if leave_one_out else 1)
+        leverage[self.rows] = at_full_trust(smoothing.leverage, smoothing.trust)
+        growth = 1 + self.priced.yld / compounding_frequency(self.priced.flows.bonds)
+        unit_bp = smoothing.noise_bp * np.sqrt(variance) * growth / precision(everyone.duration)
+        return unit_bp, leverage > MOST_LEVERAGE
+
+    @np.errstate(all="ignore")
     def model_yields(self, leave_one_out: bool = False) -> Solved:
         """A row a bond, to its workout: mid, then bid and ask if the model has them."""
         quotes, faults = _model_quotes(self.curve, self.everyone), Faults()
@@ -150,11 +172,20 @@ class Benchmark:
         return Solved(quotes, faults)
 
 
+_TO_A_DATE = (Workout.NEXT_CALL, Workout.DATE)
 NO_MODEL_PRICE = "the curve gives this bond no price: its discount factors are not above zero"
 
 
 def years_to_workout(priced: Priced) -> FloatArray:
     return days_between(priced.flows.bonds.settle, priced.flows.end) / 365
+
+
+def can_be_fitted(priced: Priced, settings: FitSettings) -> BoolArray:
+    return settings.covers(years_to_workout(priced)) & (priced.risk.macaulay > 0)
+
+
+def is_bill_or_strip(bonds: Bonds) -> BoolArray:
+    return (bonds.kind == int(Kind.BILL)) | (bonds.kind == int(Kind.STRIP))
 
 
 def is_straight(bonds: Bonds) -> BoolArray:
@@ -168,6 +199,10 @@ def is_benchmark(bonds: Bonds, model: Model) -> BoolArray:
     return is_straight(bonds) & misjudged.good(len(bonds))
 
 
+def is_short_linker(bonds: Bonds) -> BoolArray:
+    return bonds.is_linker & (bonds.maturity - bonds.settle < np.timedelta64(365, "D"))
+
+
 def misjudged_faults(bonds: Bonds, *, by_maturity: bool, puts_valued: bool = False) -> Faults:
     """The bonds that would look rich or cheap for their terms alone.
 
@@ -179,6 +214,19 @@ def misjudged_faults(bonds: Bonds, *, by_maturity: bool, puts_valued: bool = Fal
         owner = schedule.owner
         return schedule.any((schedule.date > bonds.settle[owner]) & (schedule.date < end[owner]))
 
+    faults.add(
+        (bonds.kind == int(Kind.PERPETUAL)) & ~np.isin(bonds.workout, _TO_A_DATE),
+        "no signal: a perpetual has no place on the curve; workout=next_call gives it one",
+    )
+    if some(bonds.is_linker):
+        faults.add(
+            is_short_linker(bonds),
+            "no signal: in a linker's last year, its yield is a bet on the next few prints",
+        )
+        faults.add(
+            bonds.is_linker & (bonds.cpi_lag == OLD_LAG),
+            "no signal: an eight-month gilt's yield assumes 3% inflation, and the others' do not",
+        )
     if bonds.puts is not None and not puts_valued:
         faults.add(
             comes_first(bonds.puts) & (bonds.workout != int(Workout.NEXT_PUT)),
@@ -198,37 +246,43 @@ def fit_benchmark(
     settings: FitSettings,
     weight: FloatArray | None = None,
     bid_and_ask: tuple[FloatArray, FloatArray] | None = None,
+    issuer: IntArray | None = None,
 ) -> Benchmark:
     """Fit bonds that settle on one day. Raises `InputError` if they give no curve.
 
     `weight` is how many bonds each counts as, 0 keeping it out; by default `is_benchmark`.
-    Clean `bid_and_ask` prices give the yield polynomial its two sides.
+    Clean `bid_and_ask` prices give the yield polynomial its two sides. With a number for each
+    bond's `issuer`, the curve has only the shape that they share.
     """
     flows, years = priced.flows, years_to_workout(priced)
     bonds, yields = flows.bonds, priced.yld[:, None]
     weight = is_benchmark(bonds, settings.model).astype(float) if weight is None else weight
     duration = priced.risk.macaulay
-    rows = ((weight > 0) & settings.covers(years) & (duration > 0)).nonzero()[0]
+    rows = ((weight > 0) & can_be_fitted(priced, settings)).nonzero()[0]
     require_enough(len(rows), settings)
 
     frequency = bonds.frequency
     if settings.model is Model.YTM:
-        frequency = compounding_frequency(bonds).astype(np.int64)
+        frequency = compounding_frequency(bonds).astype(np.intp)
         sides = [yield_from_dirty_price(flows, side + flows.accrued) for side in bid_and_ask or ()]
         yields = np.column_stack([yields, *(side.value for side in sides)])
         yields = np.where(np.isnan(yields), yields[:, :1], yields)
     everyone = Basket(
-        bonds.settle[0],
+        bonds.settle.min(),
         years,
         yields,
         duration,
         weight,
         frequency,
         priced.dirty,
+        flows.accrued,
         Payments.of(flows),
     )
     basket = everyone if len(rows) == len(everyone) else everyone.take(rows)
-    return Benchmark(priced, everyone, rows, _fit_basket(basket, settings))
+    if issuer is not None:
+        return Benchmark(priced, everyone, rows, _fit_shape(basket, settings, issuer[rows]))
+    fit = _recent_fit if len(basket) <= _LARGEST_KEPT else _fit_basket
+    return Benchmark(priced, everyone, rows, fit(basket, settings))
 
 
 @np.errstate(all="ignore")
@@ -246,23 +300,47 @@ def fit_zero_rates(
     require_enough(len(years), settings, "rates")
     rates = continuous_from_rate(rates, frequency)
     frequencies, discount = np.full(len(years), frequency), np.exp(-rates * years)
-    basket = Basket(settle, years, rates[:, None], years, weight, frequencies, discount, None)
+    accrued = np.zeros(len(years))
+    basket = Basket(
+        settle, years, rates[:, None], years, weight, frequencies, discount, accrued, None
+    )
     return _fit_basket(basket, settings)
 
 
 def _fit_basket(basket: Basket, settings: FitSettings) -> BasketFit:
     def residuals(trust: FloatArray) -> FloatArray:
-        curve = fit_curve(basket, settings, trust).curve
-        model = _model_quotes(curve, basket)[:, 0]
-        if _fits_rates(curve, basket):
-            return basket.yields[:, 0] - model
-        return np.log(model / basket.dirty) / basket.duration
+        return _yield_errors(fit_curve(basket, settings, trust).curve, basket)
 
     trust = np.ones(len(basket))
-    if settings.robust:
+    if settings.robust and settings.model is not Model.SMOOTH:
         parameters = parameter_count(settings, len(basket))
         trust = robust_trust(basket.years, basket.yields[:, 0], residuals, parameters)
-    return BasketFit(basket, settings, fit_curve(basket, settings, trust), trust)
+    fit = fit_curve(basket, settings, trust)
+    return BasketFit(basket, settings, fit, fit.smoothing.trust if fit.smoothing else trust)
+
+
+def _fit_shape(basket: Basket, settings: FitSettings, issuer: IntArray) -> BasketFit:
+    """Take out each issuer's level, or who borrows at which maturity and coupon would bend it."""
+    issuer = np.unique(issuer, return_inverse=True)[1]
+    result = _fit_basket(basket, settings)
+    for _ in range(_SHAPE_ROUNDS):
+        errors = _yield_errors(result.curve, basket)
+        level = np.nan_to_num(medians_by(issuer, errors, issuer.max() + 1))[issuer]
+        dirty = basket.dirty * np.exp(basket.duration * level)
+        levelled = replace(basket, yields=basket.yields - level[:, None], dirty=dirty)
+        result = _fit_basket(levelled, settings)
+    return result
+
+
+def _yield_errors(curve: FittedCurve, basket: Basket) -> FloatArray:
+    model = _model_quotes(curve, basket)[:, 0]
+    if _fits_rates(curve, basket):
+        return basket.yields[:, 0] - model
+    return np.log(model / basket.dirty) / basket.duration
+
+
+# A sheet asks for the same fit in its screen and in its curve.
+_recent_fit = content_cache(8)(_fit_basket)
 
 
 def _fits_rates(curve: FittedCurve, basket: Basket) -> bool:
@@ -279,4 +357,7 @@ def _model_quotes(curve: FittedCurve, basket: Basket) -> FloatArray:
         return curve.yields(basket.years)
     if basket.payments is None:
         return curve.zero_rate(basket.years, 0)[:, None]
-    return basket.payments.value(curve.discount(basket.payments.years))[:, None]
+    value = basket.payments.value(curve.discount(basket.payments.years))
+    if isinstance(curve, SmoothCurve):
+        value *= np.exp(-basket.duration * curve.premium_bp(value - basket.accrued) * BP)
+    return value[:, None]

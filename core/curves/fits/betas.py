@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
-from scipy.optimize import nnls
 
 from bondrv.core.arrays import FloatArray
 from bondrv.core.curves.fits.misfit import triangle_of
@@ -123,6 +122,8 @@ def _shortest_moves(normals: FloatArray, shortfall: FloatArray) -> FloatArray:
 
 
 def _nearest_in_cone(edges: FloatArray, point: FloatArray) -> FloatArray:
+    from scipy.optimize import nnls
+
     try:
         return edges @ nnls(edges, point)[0]
     except (RuntimeError, ValueError):  # absurd prices; the search passes over a NaN

@@ -23,7 +23,8 @@ from bondrv.core.curves.fits.models import (
 )
 from bondrv.core.curves.fits.search import Optimum, best_parameters
 from bondrv.core.curves.fits.settings import FitSettings, Model
-from bondrv.core.faults import InputError
+from bondrv.core.curves.fits.smooth import FREE_PARAMETERS, Smoothing, fit_smooth, precision
+from bondrv.core.faults import Faults, InputError
 
 _USUAL_KNOTS = 40  # the most, unless more are asked for
 _NO_TRUST = 1e-10  # not 0, so that an outlier still settles what no other bond bears on
@@ -32,13 +33,16 @@ _NO_TRUST = 1e-10  # not 0, so that an outlier still settles what no other bond 
 class TooFewError(InputError):
     """Fewer bonds than parameters."""
 
+    unfitted: Faults | None = None  # why the other bonds were not fitted, where that is known
+
 
 @dataclass(frozen=True)
 class Fit:
     curve: FittedCurve
     weights: FloatArray  # of the errors before they are squared; they sum to 1
     leverage: FloatArray | None = None  # of a linear model: each bond's pull on its own value
-    optimum: Optimum | None = None  # of the others
+    optimum: Optimum | None = None  # of Nelson-Siegel and Svensson
+    smoothing: Smoothing | None = None
 
 
 def fit_curve(
@@ -48,6 +52,8 @@ def fit_curve(
 
     `near` is the optimum of an all but equal basket.
     """
+    if settings.model is Model.SMOOTH:
+        return _fit_smooth(basket, settings)
     by_duration = settings.by_duration
     if by_duration is None:
         by_duration = settings.model not in (Model.YTM, Model.JPM) and basket.payments is not None
@@ -66,6 +72,8 @@ def fit_curve(
 def parameter_count(settings: FitSettings, bonds: int) -> int:
     """How many parameters a fit of that many bonds has to choose."""
     pinned = settings.short_rate is not None
+    if settings.model is Model.SMOOTH:
+        return FREE_PARAMETERS
     if settings.model is Model.YTM:
         return settings.degree + 1
     if settings.model is Model.JPM:
@@ -182,6 +190,16 @@ def _fit_spline(basket: Basket, settings: FitSettings, weights: FloatArray) -> F
     solved, leverage = _discount_regression(basket, basis, [1.0], weights, "use fewer knots")
     curve = DiscountSpline(knots=knots, coefficients=solved, **_curve_terms(basket))
     return Fit(curve, weights, leverage)
+
+
+def _fit_smooth(basket: Basket, settings: FitSettings) -> Fit:
+    """It finds its own trust in each bond."""
+    if np.ptp(basket.years) == 0:
+        raise _too_alike(basket, FREE_PARAMETERS, "give a curve")
+    curve, smoothing = fit_smooth(basket, settings.premium, _curve_terms(basket))
+    weights = np.sqrt(basket.weight * smoothing.trust) * precision(basket.duration)
+    weights /= basket.duration
+    return Fit(curve, weights / weights.sum(), smoothing.leverage, smoothing=smoothing)
 
 
 def _fit_nelson_siegel(

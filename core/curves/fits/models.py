@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray
+from bondrv.core.arrays import BP, BoolArray, FloatArray
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.fits.betas import Form, loadings
 from bondrv.core.curves.shift import shifted
@@ -15,11 +15,19 @@ from bondrv.core.faults import InputError
 # Years between neighbouring bonds, beyond which a curve is a guess. Ten calendar years hold leap
 # days, so on the curve's axis they are a little over 10.
 MAX_GAP = 10 + 3.5 / 365
+_SLIGHT = 1 * BP
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FittedCurve(Curve):
     gaps: tuple[tuple[float, float], ...] = ()  # stretches over `MAX_GAP` that hold no bond
+
+    def false_forwards(self, forwards: FloatArray) -> BoolArray:
+        """Which of these forward rates are below zero, though the curve's yields are all above."""
+        negative = forwards < -_SLIGHT
+        if not negative.any():
+            return negative
+        return negative & (self.zero_rate(np.linspace(*self.span, 50)) > 0).all()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,6 +74,40 @@ class DiscountSpline(FittedCurve):
 
     def model_discount(self, t: FloatArray) -> FloatArray:
         return self._spline(t)
+
+
+def points_over_par(clean: FloatArray) -> FloatArray:
+    """In tens, the unit of a premium slope."""
+    return (clean - 100) / 10
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SmoothCurve(FittedCurve):
+    """Zero rate times time is a cubic spline. It is the curve of bonds that are priced at par."""
+
+    knots: FloatArray  # after 0, up to the end of the span
+    zero_rates: FloatArray  # at the knots; these and the forwards are continuously compounded
+    start_forward: float
+    end_forward: float
+    premium_slope: float  # bp of yield for ten points over par; discounting ignores it
+
+    holds_last_forward = False  # it does so itself, exactly
+
+    @cached_property
+    def _spline(self) -> Any:
+        from scipy.interpolate import CubicSpline  # slow to import
+
+        values = np.append(0.0, self.knots * self.zero_rates)
+        ends = (1, self.start_forward), (1, self.end_forward)
+        return CubicSpline(np.append(0.0, self.knots), values, bc_type=ends)
+
+    def model_discount(self, t: FloatArray) -> FloatArray:
+        inside = np.minimum(t, self.knots[-1])
+        return np.exp(self.end_forward * (inside - t) - self._spline(inside))
+
+    def premium_bp(self, clean_value: FloatArray) -> FloatArray:
+        """The extra yield of bonds that have this value on the curve."""
+        return self.premium_slope * points_over_par(clean_value)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

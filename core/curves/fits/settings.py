@@ -19,6 +19,10 @@ class Model(Enum):
     NS = "ns"
     SVENSSON = "svensson"
     SPLINE = "spline"
+    SMOOTH = "smooth"
+
+
+CLASSIC_MODELS = tuple(model for model in Model if model is not Model.SMOOTH)
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class FitSettings:
     form: Form = Form.EXTENDED  # of `Model.NS`
     nonnegative: bool | None = None
     knots: int | tuple[float, ...] | None = None  # how many inner knots, or their times
+    premium: bool = True  # of `Model.SMOOTH`
 
     def covers(self, years: FloatArray) -> BoolArray:
         return (years >= self.min_years) & (years <= self.max_years)

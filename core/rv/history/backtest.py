@@ -1,4 +1,4 @@
-"""What trading the z-scores would have earned. A position has a DV01 of 1, so money reads as bp."""
+"""What trading the signals would have earned. A position has a DV01 of 1, so money reads as bp."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray
 from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.rv.history.days import Day, Marks
+from bondrv.core.rv.history.scores import residuals, z_scores
 
 OPEN = -1  # the exit date of a trade that has none
 _LEAST_SPREAD = 0.05  # years of duration; bonds more alike than this cannot hedge a slope
@@ -17,7 +18,10 @@ _LEAST_SPREAD = 0.05  # years of duration; bonds more alike than this cannot hed
 @dataclass(frozen=True)
 class TradingRules:
     entry: float = 2.0
-    exit: float = 0.5
+    exit: float = 0.5  # a z-score; or by residual, bp
+    by_residual: bool = False  # each date's own screen, in place of each bond's past
+    window: int = 60
+    min_bp: float = 2.0  # by residual
     lag: int = 1
     cost_bp: float = 0.0
     repo: FloatArray | None = None  # simple, one a bond; by default each date's short rate
@@ -41,6 +45,7 @@ class Backtest:
 
     gross: FloatArray  # change in dirty value, plus what the bonds paid
     financing: FloatArray
+    dealt: FloatArray  # the DV01 bought and sold, hedges included
     costs: FloatArray
     positions: IntArray  # at the close
     trades: Trades
@@ -61,18 +66,30 @@ class Summary:
     sharpe: float
     max_drawdown: float
     open_positions: int
+    breakeven_cost: float  # the `cost_bp` at which `total_pnl` would be 0
 
 
-def wanted_sides(z_score: FloatArray, days: Sequence[Day], rules: TradingRules) -> IntArray:
+def _gauges(days: Sequence[Day], rules: TradingRules) -> tuple[FloatArray, FloatArray]:
+    """Dates by bonds: what is held against `entry`, and what against `exit`."""
+    cheap_bp = residuals(days)
+    if not rules.by_residual:
+        z_score = z_scores(cheap_bp, rules.window)
+        return z_score, z_score
+    z_score = np.array([day.marks.z_score if day.marks else day.cheap_bp for day in days])
+    return np.where(np.sign(z_score) * cheap_bp > rules.min_bp, z_score, np.nan), cheap_bp
+
+
+def wanted_sides(days: Sequence[Day], rules: TradingRules) -> IntArray:
     """The side that each date's prices call for in each bond: 1, -1 or 0."""
+    z_score, gap = _gauges(days, rules)
     sides, side = np.zeros(z_score.shape, np.int8), np.zeros(z_score.shape[1], np.int8)
     for row, (z, day) in enumerate(zip(z_score, days, strict=True)):
         if day.marks is not None:
             # No price is no news; but a priced bond with no score, as one too short, is let go.
-            side[day.marks.live & ~(side * z >= rules.exit)] = 0
+            side[day.marks.live & ~(side * gap[row] >= rules.exit)] = 0
             side[z > rules.entry], side[z < -rules.entry] = 1, -1
         sides[row] = side
-    return sides.astype(np.int64)
+    return sides.astype(np.intp)
 
 
 class _Book:
@@ -80,7 +97,7 @@ class _Book:
 
     def __init__(self, bonds: Bonds) -> None:
         size, self.bonds = len(bonds), bonds
-        self.side = np.zeros(size, np.int64)
+        self.side = np.zeros(size, np.intp)
         self.position, self.hedge = np.zeros(size), np.zeros(size)
         self.value, self.still_due = np.zeros(size), np.zeros(size)
         self.over_model = np.ones(size)
@@ -150,12 +167,10 @@ class _Book:
 
 
 @np.errstate(all="ignore")
-def backtest(
-    bonds: Bonds, days: Sequence[Day], z_score: FloatArray, rules: TradingRules
-) -> Backtest:
+def backtest(bonds: Bonds, days: Sequence[Day], rules: TradingRules) -> Backtest:
     """Trade each date's signals `lag` dates later. The days must have been fitted with marks."""
-    book, wanted = _Book(bonds), wanted_sides(z_score, days, rules)
-    gross, financing, costs = np.zeros((3, len(days)))
+    book, wanted = _Book(bonds), wanted_sides(days, rules)
+    gross, financing, dealt = np.zeros((3, len(days)))
     sides, earned = np.zeros_like(wanted), np.zeros(wanted.shape)
     for row, day in enumerate(days):
         if day.marks is not None:
@@ -163,11 +178,11 @@ def backtest(
             gross[row], financing[row] = book.face @ gain, book.face @ interest
             earned[row] = book.hedged(gain - interest)
             orders = wanted[row - rules.lag] if row >= rules.lag else book.side
-            costs[row] = rules.cost_bp * book.trade(day.marks, orders)
+            dealt[row] = book.trade(day.marks, orders)
         sides[row] = book.side
-    cheap_bp = np.array([day.cheap_bp for day in days])
-    trades = _trades(sides, earned.cumsum(axis=0), cheap_bp, rules.cost_bp)
-    return Backtest(gross, financing, costs, np.count_nonzero(sides, axis=1), trades)
+    trades = _trades(sides, earned.cumsum(axis=0), residuals(days), rules.cost_bp)
+    positions = np.count_nonzero(sides, axis=1)
+    return Backtest(gross, financing, dealt, rules.cost_bp * dealt, positions, trades)
 
 
 def _trades(sides: IntArray, earned: FloatArray, cheap_bp: FloatArray, cost_bp: float) -> Trades:
@@ -196,6 +211,7 @@ def summarise(result: Backtest, dates: DateArray) -> Summary:
     if len(since := pnl[first:]) > 2 and since.std() > 0:
         dates_a_year = (len(since) - 1) * 365.25 / (dates[-1] - dates[first]).astype(int)
         sharpe = since.mean() / since.std(ddof=1) * np.sqrt(dates_a_year)
+    before_costs, dealt = (result.gross - result.financing).sum(), result.dealt.sum()
     return Summary(
         total_pnl=float(cumulative[-1]),
         trades=count,
@@ -204,4 +220,5 @@ def summarise(result: Backtest, dates: DateArray) -> Summary:
         sharpe=sharpe,
         max_drawdown=float((np.maximum.accumulate(cumulative.clip(0)) - cumulative).max()),
         open_positions=int(result.positions[-1]),
+        breakeven_cost=float(before_costs / dealt) if dealt else np.nan,
     )

@@ -8,14 +8,22 @@ from bondrv.core.arrays import BP, BoolArray, DateArray, FloatArray, IntArray
 from bondrv.core.bonds.calendars import add_business_days
 from bondrv.core.bonds.checks import term_faults
 from bondrv.core.bonds.flows import cash_flows
+from bondrv.core.bonds.suspects import outlying_yields
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
 from bondrv.core.bonds.yields import compounding_frequency, dirty_price_from_yield
-from bondrv.core.curves.fits.benchmark import fit_benchmark, misjudged_faults
+from bondrv.core.curves.fits.benchmark import (
+    Benchmark,
+    fit_benchmark,
+    is_bill_or_strip,
+    misjudged_faults,
+    years_to_workout,
+)
 from bondrv.core.curves.fits.settings import FitSettings
 from bondrv.core.faults import Faults, InputError
+from bondrv.core.rv.curve_screen import own_scale
 from bondrv.core.rv.history.panel import Panel
-from bondrv.core.rv.screen import reach_faults
+from bondrv.core.rv.screen import reach_faults, sample_scale
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,7 @@ class Marks:
     dv01: FloatArray
     duration: FloatArray
     still_due: FloatArray  # all that a buyer would be paid up to maturity, undiscounted
+    z_score: FloatArray  # among that date's bonds, as a screen has it; NaN if it can give no signal
     short_rate: float  # continuously compounded: the model's yield of the shortest fitted bond
 
 
@@ -41,6 +50,12 @@ class Day:
     faults: Faults = field(default_factory=Faults)  # why a bond with a live price has no residual
     failure: str = ""
     marks: Marks | None = None
+    suspect: Faults = field(default_factory=Faults)  # so far off as to be taken for mistakes
+
+    @property
+    def sound_bp(self) -> FloatArray:
+        """The residuals that may be scored."""
+        return np.where(self.suspect.good(len(self.cheap_bp)), self.cheap_bp, np.nan)
 
     @classmethod
     def failed(cls, size: int, why: str) -> "Day":
@@ -76,8 +91,14 @@ class Refit:
         if not live[rows].any():
             return Day.failed(size, "no bond is both alive and priced")
         priced = priced_at_clean(bonds.take(rows), clean[rows])
+        suspect, has_options = Faults(), priced.flows.bonds.has_options
+        peers = np.where(live[rows], 0, -1)
+        suspect.merge(
+            outlying_yields(years_to_workout(priced), priced.yld, peers, has_options), rows
+        )
+        sound = live & suspect.good(size)
         try:
-            fit = fit_benchmark(priced, self.settings, (self.weight * live)[rows])
+            fit = fit_benchmark(priced, self.settings, (self.weight * sound)[rows])
             model = fit.model_yields()
         except InputError as error:
             return Day.failed(size, str(error))
@@ -97,21 +118,32 @@ class Refit:
         cheap_bp = scattered((priced.yld - model_yield) / BP)
         cheap_bp[~(live & faults.good(size))] = np.nan
         if not self.with_marks:
-            return Day(cheap_bp, faults)
+            return Day(cheap_bp, faults, suspect=suspect)
 
         face, dv01 = _outstanding(priced.flows.bonds), scattered(priced.risk.dv01)
         marks = Marks(
             settle=bonds.settle,
-            live=live & (dv01 > 0),
+            live=sound & (dv01 > 0),
             fitted=scattered(fit.trust) > 0,
             dirty=scattered(face * priced.dirty),
             model_dirty=scattered(face * dirty_price_from_yield(priced.flows, model_yield).value),
             dv01=dv01 * scattered(face),
             duration=scattered(priced.risk.duration),
             still_due=scattered(face * _still_due(priced)),
+            z_score=scattered(self._z_scores(fit, np.where(sound, cheap_bp, np.nan)[rows])),
             short_rate=_short_rate(priced.flows.bonds, years, model_yield, fit.rows),
         )
-        return Day(cheap_bp, faults, marks=marks)
+        return Day(cheap_bp, faults, marks=marks, suspect=suspect)
+
+    def _z_scores(self, fit: Benchmark, cheap_bp: FloatArray) -> FloatArray:
+        fitted = np.isin(np.arange(len(cheap_bp)), fit.rows)
+        scale = own_scale(fit) or sample_scale(
+            fitted, fit.everyone.years, cheap_bp, self.settings.robust
+        )
+        unjudged = is_bill_or_strip(fit.priced.flows.bonds) & ~fitted
+        if scale.lonely is not None:
+            unjudged |= scale.lonely
+        return np.where(unjudged, np.nan, scale.z_score(cheap_bp))
 
     def unmeasured(self, panel: Panel, row: int, day: Day) -> Faults:
         """Why bonds have no residual on `day`, which is that row of the panel."""
@@ -125,6 +157,7 @@ class Refit:
         faults.add(~panel.quoted[row], "no price on this date")
         faults.add(panel.stale[row], "stale: the price is unchanged while the market moved")
         faults.merge(day.faults)
+        faults.merge(day.suspect)
         faults.add(missing, f"no curve on this date: {day.failure}")
         return faults
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from bondrv.core.arrays import FloatArray
 from bondrv.core.bonds.dates import days_between
+from bondrv.core.bonds.flows import CashFlows, cash_flows
 from bondrv.core.bonds.workouts import Priced, priced_at_clean, priced_at_yield
+from bondrv.core.bonds.yields import yield_from_dirty_price
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, Solved
 from bondrv.core.rv.screen import guess_faults
@@ -41,9 +43,26 @@ def rolled_price(priced: Priced, holding: Holding, curve: Curve) -> Solved:
     today = curve.time(priced.flows.end[alive])
     passed = curve.time(holding.horizon) - curve.time(priced.flows.bonds.settle[alive])
     slide = curve.benchmark_yield(today - passed) - curve.benchmark_yield(today)
+    if len(sinks := (priced.flows.average_end != priced.flows.end)[alive].nonzero()[0]):
+        flows = priced.flows.take(alive[sinks])
+        later = cash_flows(holding.later.bonds.take(sinks), flows.end, flows.redemption)
+        slide[sinks] = _yield_on(curve, later, passed[sinks]) - _yield_on(
+            curve, flows, np.zeros(len(sinks))
+        )
     faults.add(priced.flows.bonds.is_floater, NO_ROLL)
     faults.add(np.isnan(holding.of_all(slide, 0.0)), NO_DISCOUNT)
     return _price_at(holding, priced.yld[alive] + slide, faults)
+
+
+def _yield_on(curve: Curve, flows: CashFlows, passed: FloatArray) -> FloatArray:
+    """The yield that the curve gives a sinker, if each tenor keeps its rate as years pass.
+
+    Each instalment rolls down its own part of the curve, which no one life can stand for.
+    """
+    start = np.maximum(curve.time(flows.bonds.settle) - passed, 0)
+    factors = curve.discount(np.maximum(curve.time(flows.date) - flows.each(passed), 0))
+    value = flows.total(flows.amount * factors) / curve.discount(start)
+    return yield_from_dirty_price(flows, value).value
 
 
 def _price_at(holding: Holding, yields: FloatArray, faults: Faults) -> Solved:
@@ -68,12 +87,12 @@ def carry_to(priced: Priced, curve: Curve, horizon: np.datetime64, repo: FloatAr
         lambda i: f"repaid on {flows.end[i]}: carry runs to then, and there is no forward price",
     )
     income = flows.total(holding.coupons) + holding.face_left * holding.accrued - flows.accrued
-    carry = income - priced.dirty * repo * _years_financed(holding)
+    carry = income + holding.paid_in_kind - priced.dirty * repo * _years_financed(holding)
 
     rolled = rolled_price(priced, holding, curve)
     unmoved = _price_at(holding, priced.yld[holding.alive], rolled.faults).value
     faults.merge(rolled.faults)
-    repayments = flows.total(holding.receipts - holding.coupons)
+    repayments = flows.total(holding.receipts - holding.coupons) - holding.paid_in_kind
     pull = repayments + holding.face_left * np.where(holding.repaid, 0, unmoved) - priced.clean
 
     forward = _forward_price(holding, priced.dirty * (1 + repo * term), repo)
@@ -90,12 +109,36 @@ def carry_to(priced: Priced, curve: Curve, horizon: np.datetime64, repo: FloatAr
     return Carry(carry, rolldown, pull, forward, breakeven, repo, faults)
 
 
+def carry_at_repo(
+    priced: Priced, horizon: np.datetime64, repo: FloatArray
+) -> dict[str, FloatArray]:
+    """The figures that need no curve, at a constant yield. A floater's do, and are NaN."""
+    bonds = priced.flows.bonds
+    unused = _NoInterest(settle=horizon - 1, frequency=0, span=(0.0, 1.0))
+    found = carry_to(priced, unused, horizon, repo)
+    holding = held_to_workout(priced, horizon, Outlook(unused))
+    later = priced_at_yield(holding.later.bonds, priced.yld[holding.alive])
+    figures = {
+        "carry": found.carry,
+        "pull_to_par": found.pull_to_par,
+        "horizon_dv01": holding.face_left * holding.of_all(later.risk.dv01, 0.0),
+    }
+    return {name: np.where(bonds.is_floater, np.nan, each) for name, each in figures.items()}
+
+
+class _NoInterest(Curve):
+    def model_discount(self, t: FloatArray) -> FloatArray:
+        return np.ones_like(t)
+
+
 def _years_financed(holding: Holding) -> FloatArray:
     """The loan shrinks with the face as principal is repaid."""
     flows = holding.flows
     start = np.maximum(flows.start, flows.each(flows.bonds.settle))
     days = np.maximum(days_between(start, np.minimum(flows.date, holding.horizon)), 0)
-    return flows.total(days * flows.outstanding / 100) / flows.bonds.money_market_year
+    return (
+        flows.total(days * np.minimum(flows.outstanding / 100, 1)) / flows.bonds.money_market_year
+    )
 
 
 def _forward_price(holding: Holding, owed: FloatArray, repo: FloatArray) -> FloatArray:

@@ -90,6 +90,11 @@ class Holding:
         return np.where(kept, self.flows.coupon, 0)
 
     @cached_property
+    def paid_in_kind(self) -> FloatArray:
+        """The face that each bond has gained by the horizon, in place of coupons."""
+        return self.flows.total(self.flows.in_kind * (self.flows.date <= self.horizon))
+
+    @cached_property
     def receipts(self) -> FloatArray:
         """Coupons and principal, one a flow."""
         return self.coupons + np.where(self.flows.date <= self.horizon, self.flows.principal, 0)

@@ -4,14 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bondrv.core.arrays import BP, NO_DATE, DateArray, FloatArray, IntArray
+from bondrv.core.arrays import BP, NO_DATE, DateArray, FloatArray, IntArray, some
+from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.flows import CashFlows, cash_flows
-from bondrv.core.bonds.terms import Bonds, CallStyle, Workout
+from bondrv.core.bonds.perpetuals import decided
+from bondrv.core.bonds.terms import UNSTATED, Bonds, CallStyle, Workout
 from bondrv.core.bonds.workouts import Priced, call_dates, priced_at_clean
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.shift import RISK_YEARS, shifted
 from bondrv.core.faults import Faults, Solved
-from bondrv.core.options.oas import needs_lattice
+from bondrv.core.options.rights import by_worst_case, needs_lattice
 from bondrv.core.rv.trades.carry import NO_DISCOUNT, held_to_workout, rolled_price
 from bondrv.core.rv.trades.holding import Holding, settled_on, with_fixings
 from bondrv.core.rv.trades.outlook import Outlook
@@ -45,6 +47,9 @@ class AtSpread:
     @classmethod
     def of(cls, bonds: Bonds, clean: FloatArray, market: MarketData) -> tuple["AtSpread", Faults]:
         """The bonds that have such a spread, and why the others have none."""
+        vol = np.nan if market.rate_model is None else market.rate_model.vol
+        if (unvalued := by_worst_case(bonds, vol)).any():
+            bonds = decided(bonds, unvalued, priced_at_clean(bonds, clean).flows.end)
         bonds = replace(
             bonds,
             workout=np.full(len(bonds), int(Workout.MATURITY)),
@@ -58,7 +63,8 @@ class AtSpread:
 
     def today(self, curve: Curve) -> Outcome:
         """After an instant move to `curve`."""
-        dirty = dirty_price_at("oas", self.flows, self.spread, replace(self.market, curve=curve))
+        market = self.market if curve is self.market.curve else replace(self.market, curve=curve)
+        dirty = dirty_price_at("oas", self.flows, self.spread, market)
         never = np.full(len(self.flows), NO_DATE)
         return Outcome(dirty.value - self.flows.accrued, dirty.value, never, dirty.faults)
 
@@ -79,7 +85,8 @@ class AtSpread:
         faults = Faults()
         end, redemption = self._redemptions(horizon, outlook, faults)
         holding = Holding.of(self.flows.bonds, end, redemption, horizon, outlook)
-        sold = self._clean_price(holding.later, holding.alive, outlook.curve_on(horizon))
+        later = _notice_in_time(holding.later)
+        sold = self._clean_price(later, holding.alive, outlook.curve_on(horizon))
         faults.merge(sold.faults, holding.alive)
         return _outcome(holding, holding.of_all(sold.value), outlook, faults)
 
@@ -104,7 +111,7 @@ class AtSpread:
         for run in np.array_split(days, min(len(days), _EXERCISE_ROUNDS)):
             tried = ((date >= run[0]) & (date <= run[-1]) & (date < end[owner])).nonzero()[0]
             rows = owner[tried]
-            later = cash_flows(settled_on(flows, rows, date[tried]))
+            later = cash_flows(replace(settled_on(flows, rows, date[tried]), call_notice=0 * rows))
             clean = self._clean_price(later, rows, outlook.curve_on(run[0]))
             faults.merge(clean.faults, rows)
             struck = tried[side[tried] * (clean.value - strike[tried]) >= -_AT_STRIKE]
@@ -113,11 +120,25 @@ class AtSpread:
         return end, redemption
 
 
+def _notice_in_time(later: CashFlows) -> CashFlows:
+    """A call just after the horizon must not lapse: its notice can be given before then."""
+    bonds = later.bonds
+    if not some(bonds.call_notice > 0):
+        return later
+    calls = call_dates(replace(bonds, call_notice=np.full(len(bonds), UNSTATED)))
+    if calls is None:
+        return later
+    soonest = np.fmin(calls.following(np.arange(len(bonds)), bonds.settle)[0], bonds.maturity)
+    notice = np.minimum(bonds.call_notice, days_between(bonds.settle, soonest))
+    notice = np.where(bonds.call_style == CallStyle.CONTINUOUS, bonds.call_notice, notice)
+    return replace(later, bonds=replace(bonds, call_notice=notice))
+
+
 def _exercise_dates(
     bonds: Bonds, horizon: np.datetime64
 ) -> tuple[IntArray, DateArray, FloatArray, IntArray]:
     """Bond, date, price and side of each call (1) and put (-1) up to the horizon, by date."""
-    parts = [(np.empty(0, np.int64), np.empty(0, "M8[D]"), np.empty(0), np.empty(0, np.int64))]
+    parts = [(np.empty(0, np.intp), np.empty(0, "M8[D]"), np.empty(0), np.empty(0, np.intp))]
     for side, rights in ((1, call_dates(bonds)), (-1, bonds.puts)):
         if rights is not None:
             parts.append((rights.owner, rights.date, rights.value, np.full(len(rights.date), side)))

@@ -8,7 +8,7 @@ from bondrv.core.arrays import FloatArray
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.shift import shifted
 from bondrv.core.faults import Faults
-from bondrv.core.options.oas import needs_lattice
+from bondrv.core.options.rights import needs_lattice
 from bondrv.core.rv.trades.outlook import Outlook
 from bondrv.core.rv.trades.repricing import AtSpread, Outcome
 
@@ -29,10 +29,13 @@ class Scenario:
     by_tenor: tuple[FloatArray, FloatArray] | None = None  # ascending times, and a shift at each
 
     def moved(self, curve: Curve) -> Curve:
-        shapes = [(_SHAPE_YEARS, self.slope * _SLOPE + self.curvature * _CURVATURE), self.by_tenor]
-        moves = [shape for shape in shapes if shape is not None and shape[1].any()]
+        moves = []
+        if self.slope or self.curvature:
+            moves.append((_SHAPE_YEARS, self.slope * _SLOPE + self.curvature * _CURVATURE))
+        if self.by_tenor is not None and self.by_tenor[1].any():
+            moves.append(self.by_tenor)
         if not moves:
-            return shifted(curve, self.parallel)
+            return shifted(curve, self.parallel) if self.parallel else curve
         keys = np.unique(np.concatenate([times for times, _ in moves]))
         shifts = np.sum([np.interp(keys, *move) for move in moves], axis=0)
         return shifted(curve, self.parallel + shifts, keys)
@@ -48,12 +51,14 @@ class Scenario:
                 lambda i: f"vol would be {vol[i]:g}; it must stay from 0 to {model.highest_vol:g}",
             )
             market = replace(market, rate_model=replace(model, vol=usable))
-        held = replace(held, spread=held.spread + self.spread, market=market)
+        held = AtSpread(held.flows, held.dirty, held.spread + self.spread, market)
         curve = self.moved(outlook.curve)
         if horizon is None:
             found = held.today(curve)
         else:
             found = held.at_horizon(horizon, outlook.moved_to(curve))
+        if not faults:
+            return found
         faults.merge(found.faults)
         lost = np.where(faults.good(len(held.flows)), 0, np.nan)
         return Outcome(found.price + lost, found.value + lost, found.repaid, faults)

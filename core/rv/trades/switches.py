@@ -1,14 +1,71 @@
 """Switches: for each bond, the best one to hold in its place."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from bondrv.core.arrays import FloatArray, IntArray
-from bondrv.core.bonds.checks import MAX_YEARS
+from bondrv.core.arrays import BP, FloatArray, IntArray
+from bondrv.core.bonds.dates import MAX_YEARS
+from bondrv.core.bonds.workouts import Priced, priced_at_clean
+from bondrv.core.curves.fits.candidates import Candidates
+from bondrv.core.faults import Faults
+from bondrv.core.rv.curve_screen import Screening
+from bondrv.core.spreads.convert import measure_of
 
 _BP_ROUNDING = 1e-4
 
 
-def best_switches(
+@dataclass(frozen=True)
+class Dealable:
+    """A screen's bonds at the prices at which they can be sold and bought."""
+
+    screening: Screening
+    dv01: FloatArray  # at mid
+    bid: Priced
+    ask: Priced
+    cheap_at_bid: FloatArray
+    cheap_at_ask: FloatArray
+
+    @classmethod
+    def of(cls, bonds: Candidates, screening: Screening) -> "Dealable":
+        bid, ask = (priced_at_clean(bonds.bonds, at) for at in (bonds.quotes.bid, bonds.quotes.ask))
+        mid, *sides = (
+            measure_of(screening.measure, at, screening.market).value
+            for at in (bonds.priced, bid, ask)
+        )
+        at_bid, at_ask = (screening.screen.cheap_bp + (side - mid) / BP for side in sides)
+        return cls(screening, bonds.priced.risk.dv01, bid, ask, at_bid, at_ask)
+
+    @property
+    def faults(self) -> Faults:
+        faults = Faults(self.screening.screen.status)
+        unpriced = np.isnan(self.cheap_at_bid + self.cheap_at_ask + self.bid.yld + self.ask.yld)
+        faults.add(unpriced, "no yield at the bid or the ask")
+        return faults
+
+    def best(self, rows: IntArray, group: IntArray, max_gap: float) -> tuple[IntArray, IntArray]:
+        """`_best_switches` among the given bonds."""
+        years, at_bid, at_ask = (
+            self.screening.years[rows],
+            self.cheap_at_bid[rows],
+            self.cheap_at_ask[rows],
+        )
+        sell, buy = _best_switches(years, group[rows], at_bid, at_ask, max_gap)
+        return rows[sell], rows[buy]
+
+    def figures(self, sell: IntArray, buy: IntArray) -> dict[str, FloatArray]:
+        cheap_bp, ratio = self.screening.screen.cheap_bp, self.dv01[sell] / self.dv01[buy]
+        gain = self.cheap_at_ask[buy] - self.cheap_at_bid[sell]
+        return {
+            "gain_bp": gain,
+            "cost_bp": cheap_bp[buy] - cheap_bp[sell] - gain,
+            "pickup_bp": (self.ask.yld[buy] - self.bid.yld[sell]) / BP,
+            "ratio": ratio,
+            "cash_out": self.bid.dirty[sell] - ratio * self.ask.dirty[buy],
+        }
+
+
+def _best_switches(
     years: FloatArray,
     group: IntArray,
     cheap_at_bid: FloatArray,

@@ -61,7 +61,7 @@ def test_the_forms_of_an_option(options):
         (["day_count=ACT/ACT ISDA"], "is not one of 30/360"),
         (["frequency"], "frequency needs a value"),
         (["frequency", "#REF!"], "frequency is an error: #REF!"),
-        ([2], "2 is not an option"),
+        ([100, 2, 1, 2], "2 is not an option"),
         (["#N/A"], "an option is an error: #N/A"),
         (["calls=next year"], "is not a schedule"),
         (["margin=0.005"], "type basis points"),
@@ -71,8 +71,9 @@ def test_the_forms_of_an_option(options):
 )
 def test_options_that_cannot_be_read(options, message):
     result = BOND_YIELD(SETTLE, MATURITY, 0, 90, *options)
-    assert result.startswith("#ERROR ")
+    assert result.startswith("#N/A ")  # text would compare as greater than any number
     assert message in result
+    assert BOND_YIELD(SETTLE, MATURITY, 0, 90, "errors=text", *options) == "#ERROR" + result[4:]
 
 
 @pytest.mark.parametrize(
@@ -263,6 +264,7 @@ def test_help_covers_every_function():
             a.name for a in declaration.arguments
         ]
         assert name in declaration.example
+    assert [row[1] for row in BONDRV_HELP("rate_vol")[-2:]] == ["rate_vol", "CREDIT_LS"]
     assert "did you mean BOND_YIELD?" in BONDRV_HELP("BOND_YEILD")
     assert BONDRV_VERSION().count(".") == 2
 
@@ -278,4 +280,9 @@ def test_mean_reversion_typed_in_percent():
     found = BOND_OAS(
         SETTLE, JUNE, 0.05, 100, curve, 0.01, "rate_model=hull_white; mean_reversion=3"
     )
-    assert found == "#ERROR mean_reversion 3 is above 1: type 3% or 0.03"
+    assert found == "#N/A mean_reversion 3 is above 1: type 3% or 0.03"
+
+
+def test_the_default_word_of_errors_can_be_typed():
+    at_par = "2026-11-15", "2036-11-15", 0.04, 100
+    assert BOND_YIELD(*at_par, "errors=text; errors=na") == pytest.approx(0.04)

@@ -1,0 +1,5 @@
+"""The `bondrv` command."""
+
+from bondrv.addin.cli.app import main
+
+__all__ = ["main"]

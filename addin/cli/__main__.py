@@ -1,0 +1,6 @@
+import sys
+
+from bondrv.addin.cli.app import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,115 @@
+"""`bondrv daily`: from a folder of downloads to the day's news and the morning workbook."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bondrv.addin.cli.daily_report import REPORTED_COLUMNS, print_morning, print_unused, tracked
+from bondrv.addin.cli.flags import (
+    STANDARD_OUTPUT,
+    Settings,
+    check_out,
+    flag,
+    read_day,
+    read_settings,
+    take_shape,
+    write_csv,
+)
+from bondrv.addin.cli.screen_report import print_warnings
+from bondrv.addin.cli.workbooks import write_book
+from bondrv.core.arrays import NO_DATE
+from bondrv.core.doubts import Doubts
+from bondrv.core.faults import InputError
+from bondrv.udfs.cells.option_lists import parse_options
+from bondrv.udfs.declaration import DECLARATIONS
+from bondrv.udfs.rv.history.options import WINDOW
+from bondrv.workbooks.books.morning import morning_book
+from bondrv.workbooks.books.morning.run import run_morning, sample_morning
+from bondrv.workbooks.files.downloads import check_outside, files_in
+from bondrv.workbooks.files.quotes import read_quote_file
+from bondrv.workbooks.files.record import read_record
+
+_NOT_TO_SET = {
+    "past": "comes from the earlier files",
+    "output": "does not apply to bondrv daily",
+    "pad_rows": "does not apply to bondrv daily",
+    "terms": "is a file: give --terms FILE",
+    "cpi": "is a file: give --cpi FILE",
+}
+
+
+def daily(
+    quotes: Annotated[
+        list[Path] | None,
+        typer.Argument(help="Daily downloads, or folders of them. With none, a made-up sample."),
+    ] = None,
+    market: Annotated[
+        str, flag("NAME", "The bonds' conventions. FedInvest and Tradeweb files need none.")
+    ] = "",
+    terms: Annotated[
+        Path | None, flag("FILE", "Maturities, coupons and other terms, joined by id.")
+    ] = None,
+    cpi: Annotated[Path | None, flag("FILE", "The price index of any linkers, by month.")] = None,
+    date: Annotated[
+        str, flag("DATE", "The trade date of a file that has none in it or in its name.", "--date")
+    ] = "",
+    assignments: Annotated[
+        list[str] | None, flag("NAME=VALUE", "Any option of RV_SCREEN. Repeatable.", "--set")
+    ] = None,
+    out: Annotated[
+        str, flag("FILE", "An .xlsx, .xlsm or .csv file, or - for CSV on standard output.")
+    ] = "bondrv-morning.xlsx",
+) -> None:
+    """Screen the newest download against the earlier ones, and write the morning workbook.
+
+    Prints the new signals and the largest moves. A file that cannot be used is named and passed
+    over. The folder is never changed.
+    """
+    settings = read_settings([f"market={market}", *(assignments or [])])
+    window, shape = _take_window(settings), take_shape(settings)
+    extras = [path for path in (terms, cpi) if path]
+    files = files_in(quotes or [], but=extras)
+    as_csv = check_out(out, shape, [*files, *extras])
+    if out != STANDARD_OUTPUT:
+        check_outside(Path(out), quotes or [])
+
+    if not quotes:
+        if extras or date:
+            raise InputError("--terms, --cpi and --date need a download: give a file or a folder")
+        morning, doubts = sample_morning(settings, window, tracked), []
+    else:
+        given = read_day("--date", date, settings) if date else NO_DATE
+        joined = {"terms": read_quote_file(terms)} if terms else {}
+        index = read_quote_file(cpi) if cpi else None
+        record = read_record(files, settings | joined, given, tracked)
+        morning = run_morning(record, window, index, tracked)
+        doubts = ["--cpi is not used: the newest file has no linker"] * bool(
+            cpi and not morning.cpi
+        )
+        if date and all(download.date != given for download in record.downloads):
+            doubts.append("--date is not used: it is only for a file with no date of its own")
+
+    print_unused(morning.unused)
+    if morning.shortfall and out == STANDARD_OUTPUT:
+        doubts.append(morning.shortfall)
+    with Doubts() as raised:
+        listed = morning.screened(columns=REPORTED_COLUMNS)
+    if as_csv:
+        write_csv(out, morning.screened(**shape))
+    else:
+        write_book(morning_book(morning), Path(out))
+    if out != STANDARD_OUTPUT:
+        print_morning(morning, listed, raised.of_call)
+        print(f"\nWrote {out}")
+    print_warnings([*doubts, *raised.of_call], listed if out == STANDARD_OUTPUT else None)
+
+
+def _take_window(settings: Settings) -> int:
+    """A mistaken option is refused here, before it can pass for a fault of every file."""
+    for name in settings.keys() & _NOT_TO_SET:
+        raise InputError(f"--set {name}: it {_NOT_TO_SET[name]}")
+    typed = [part for pair in settings.items() for part in pair]
+    options = parse_options("RV_SCREEN", DECLARATIONS["RV_SCREEN"].options, typed)
+    settings.pop(WINDOW.name, None)
+    return options[WINDOW]

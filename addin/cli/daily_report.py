@@ -1,0 +1,115 @@
+"""What `bondrv daily` prints."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from bondrv.addin.cli.screen_report import (
+    Record,
+    columns_line,
+    print_statuses,
+    print_warnings,
+    printable,
+    records_of,
+    report_console,
+    short_list,
+)
+from bondrv.workbooks.books.morning.front import HEADINGS
+from bondrv.workbooks.books.morning.run import Morning
+from bondrv.workbooks.files.record import Unused
+from bondrv.workbooks.kit.words import words_for
+
+_FORMATS = {
+    "name": "",
+    "id": "",
+    "group": "",
+    "price": ".3f",
+    "yield": ".3%",
+    "cheap_bp": "+.1f",
+    "change_bp": "+.1f",
+    "z_score": "+.1f",
+    "history_z": "+.1f",
+    "signal": "",
+}
+REPORTED_COLUMNS = ",".join([*_FORMATS, "is_new", "rank", "settle", "status"])
+_SIGNALS, _MOVES = 20, 10
+_LEAST_MOVE_BP = 0.05  # less would print as zero
+
+
+def tracked(items: Sequence[Any], caption: str) -> Iterator[Any]:
+    """With a bar on standard error, unless there is only one."""
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=Console(stderr=True), disable=len(items) < 2) as progress:
+        yield from progress.track(items, description=caption)
+
+
+def print_unused(unused: Sequence[Unused]) -> None:
+    print_warnings([f"{each.source} is not used: {each.why}" for each in unused])
+
+
+def print_morning(morning: Morning, table: list[list[Any]], doubts: list[str]) -> None:
+    console, records = report_console(), records_of(table, doubts)
+    ranked = [each for each in records if each["rank"]]
+    days = [each["settle"].date().isoformat() for each in ranked]
+    settles = " to ".join(sorted({min(days), max(days)}))
+    today, dates = morning.today, [row[0] for row in morning.past[1:]]
+    heading = f"{today.source}. Traded {today.settle:%Y-%m-%d}, settling {settles}"
+    heading += f", {market}" if (market := today.settings.get("market")) else ""
+    console.print(printable(heading), style="bold")
+    if morning.missed:
+        names = ", ".join(each.source for each in morning.missed[-3:])
+        console.print(printable(f"May be newer, but was not used: {names}"), style="bold red")
+    if morning.shortfall:
+        console.print(printable(morning.shortfall), style="bold red")
+    console.print(printable(columns_line(today)))
+    groups = {each["group"] for each in ranked}
+    signals = [each for each in ranked if each["signal"]]
+    buys = sum(each["signal"] == "BUY" for each in signals)
+    console.print(
+        f"{len(ranked):,} bonds ranked in {_counted(len(groups), 'group')}: "
+        f"{buys:,} BUY, {len(signals) - buys:,} SELL"
+    )
+    hidden = {"group"} if len(groups) == 1 else set()
+
+    def show(title: str, listed: list[Record], by: str, most: int) -> None:
+        listed = sorted(listed, key=lambda each: -abs(each[by] or 0))
+        more = f" (the first {most} of {len(listed):,})" * (len(listed) > most and by == "z_score")
+        console.print(f"\n{title}{more}" + ": none" * (not listed), style="bold")
+        if listed:
+            filled = (n for n in _FORMATS if n == "signal" or any(r[n] != "" for r in listed))
+            console.print(
+                short_list(
+                    listed[:most], {n: _FORMATS[n] for n in filled if n not in hidden}, _heading
+                )
+            )
+
+    if dates:
+        since = f"since {dates[0]:%Y-%m-%d}"
+        console.print(f"Past: {_counted(len(dates), 'date')}, from {dates[-1]:%Y-%m-%d}")
+        show(
+            f"New signals {since}",
+            [each for each in signals if each["is_new"]],
+            "z_score",
+            _SIGNALS,
+        )
+        moved = [each for each in ranked if _has_moved(each)]
+        show(f"Largest moves {since}", moved, "change_bp", _MOVES)
+    else:
+        console.print("Past: none. Give a folder of daily downloads to see what has changed.")
+        show("Signals", signals, "z_score", _SIGNALS)
+    print_statuses(console, records)
+
+
+def _heading(key: str) -> str:
+    return HEADINGS.get(key) or words_for(key)
+
+
+def _has_moved(record: Record) -> bool:
+    """The residual of a stale or suspect price moves, though the bond has not."""
+    return abs(record["change_bp"] or 0) >= _LEAST_MOVE_BP and not record["status"]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)

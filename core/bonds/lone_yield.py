@@ -1,0 +1,121 @@
+"""The yield of one plain bond, in Python's own numbers.
+
+A formula that is filled down makes one call a bond, and numpy's fixed cost is then most of the
+work. This knows only regular periods at a street yield. It declines all else, and any bond that a
+batch would fault or doubt, so that it never has to say why.
+"""
+
+from calendar import FRIDAY, monthrange
+from datetime import date
+from math import exp, expm1, log
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.bonds.dates import LATEST, MAX_YEARS
+from bondrv.core.bonds.daycount import DayCount, days_360
+from bondrv.core.bonds.markets import MARKET_NAMES
+from bondrv.core.bonds.terms import make_bonds
+
+LONE_TERMS = ("redemption", "frequency", "day_count", "end_of_month")
+_WITHOUT_EFFECT = (
+    "market", "settle_days", "calendar", "final_simple", "final_time", "ex_dividend_business",
+    "short_zeros_are_bills", "money_market_year",
+)  # fmt: skip
+_DAY_COUNTS = (DayCount.ACT_ACT, DayCount.THIRTY_360, DayCount.THIRTY_E_360)
+_LAST_YEAR = LATEST.item().year
+_LEAST_GROWTH, _MOST_GROWTH = 1e-4, 0.25  # a period; nearer zero the annuity's slope loses digits
+_MOST_STEPS = 8
+
+
+def _plain_markets() -> dict[int, dict[str, Any]]:
+    """`LONE_TERMS` of each market whose other conventions, even new ones, are the default's."""
+    bonds = make_bonds("2000-01-03", "2010-01-03", 0.05, np.arange(len(MARKET_NAMES)))
+    others = [
+        column
+        for name, column in vars(bonds).items()
+        if column is not None and name not in LONE_TERMS + _WITHOUT_EFFECT
+    ]
+    return {
+        code: {name: getattr(bonds, name)[code].item() for name in LONE_TERMS}
+        for code in range(len(bonds))
+        if all(column[code].tobytes() == column[0].tobytes() for column in others)
+    }
+
+
+_PLAIN_MARKETS = _plain_markets()
+
+
+def lone_yield(
+    settle: date, maturity: date, coupon: float, clean: float, market: int = 0, **stated: Any
+) -> float | None:
+    """`stated` are among `LONE_TERMS`. None leaves the bond to the batch's way."""
+    if market not in _PLAIN_MARKETS:
+        return None
+    terms = _PLAIN_MARKETS[market] | stated
+    redemption, frequency, day_count = terms["redemption"], terms["frequency"], terms["day_count"]
+    if not (
+        day_count in _DAY_COUNTS
+        and coupon > 0  # a zero may be a bill
+        and redemption > 0
+        and settle.weekday() <= FRIDAY
+        and settle < maturity
+        and maturity.year < min(settle.year + MAX_YEARS, _LAST_YEAR)
+    ):
+        return None
+    count, elapsed = _coupons_left_and_elapsed(
+        settle, maturity, 12 // frequency, day_count, terms["end_of_month"]
+    )
+    if count < 2:  # a final period has rules of its own
+        return None
+    growth = _log_growth(clean, 100 * coupon / frequency, redemption, count, elapsed)
+    return None if growth is None else expm1(growth) * frequency
+
+
+def _coupons_left_and_elapsed(
+    settle: date, maturity: date, step: int, day_count: int, end_of_month: bool
+) -> tuple[int, float]:
+    day = maturity.day
+    if day >= 28 and end_of_month and day == _last_day(maturity.year, maturity.month):
+        day = 31
+
+    def coupon_date(periods_back: int) -> date:
+        year, month = divmod(12 * maturity.year + maturity.month - 1 - step * periods_back, 12)
+        return date(year, month + 1, day if day <= 28 else min(day, _last_day(year, month + 1)))
+
+    count = (12 * (maturity.year - settle.year) + maturity.month - settle.month) // step
+    if (start := coupon_date(count)) > settle:
+        count, start, end = count + 1, coupon_date(count + 1), start
+    else:
+        end = coupon_date(count - 1)
+    if day_count == DayCount.ACT_ACT:
+        return count, (settle - start).days / (end - start).days
+    european = day_count == DayCount.THIRTY_E_360
+    days = days_360(np.array([start], "M8[D]"), np.array([settle], "M8[D]"), european, day > 28)
+    return count, days.item() / (30 * step)
+
+
+def _last_day(year: int, month: int) -> int:
+    return monthrange(year, month)[1]
+
+
+def _log_growth(
+    clean: float, level: float, redemption: float, count: int, elapsed: float
+) -> float | None:
+    """Newton's method on the log of price, with the coupons as one annuity."""
+    if not clean > 0:
+        return None
+    dirty, life = clean + level * elapsed, count - elapsed
+    growth = (level + (redemption - clean) / life) / (0.6 * clean + 0.4 * redemption)
+    for _ in range(_MOST_STEPS):
+        if not _LEAST_GROWTH < abs(growth) < _MOST_GROWTH:
+            return None
+        gain, to_end = expm1(growth), exp(-growth * count)
+        annuity = -expm1(-growth * count) / gain
+        value = level * annuity + redemption * to_end  # at the start of the current period
+        timed = level * (annuity * (1 + gain) - count * to_end) / gain + redemption * count * to_end
+        step = (log(value / dirty) + growth * elapsed) / (timed / value - elapsed)
+        growth += step
+        if abs(step) < 1e-9:
+            return growth
+    return None

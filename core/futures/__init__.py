@@ -1,0 +1,1 @@
+"""Bond futures: contracts, baskets, conversion factors, basis and the switch option."""

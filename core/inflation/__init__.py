@@ -1,0 +1,1 @@
+"""Price indices, and the bonds that are linked to them."""

@@ -1,0 +1,237 @@
+"""A curve for each group of bonds. A small group borrows the shape of its family's."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray, TextArray
+from bondrv.core.bonds.terms import Bonds
+from bondrv.core.curves.curve import Curve, continuous_from_rate, rate_from_continuous
+from bondrv.core.curves.fits.benchmark import can_be_fitted
+from bondrv.core.curves.fits.candidates import Candidates
+from bondrv.core.curves.fits.settings import FitSettings
+from bondrv.core.faults import Faults, InputError, Solved
+from bondrv.core.rv.curve_screen import Screening, Yardstick, screen_bonds
+from bondrv.core.rv.desk.offsets import FEWEST, fit_offsets
+from bondrv.core.rv.screen import (
+    TOO_FEW_NEIGHBOURS,
+    Scale,
+    Screen,
+    SignalRules,
+    ranks,
+    reads_by_maturity,
+    screen,
+    smooth_base,
+)
+
+OWN_CURVE_FROM = 8  # fitted bonds
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Groups that differ only in their issuer are one family."""
+
+    number: IntArray  # one a bond
+    names: TextArray  # one a group
+    family: IntArray  # one a group
+
+    @classmethod
+    def one(cls, size: int, name: str) -> "Groups":
+        return cls(np.zeros(size, np.intp), np.array([name], object), np.zeros(1, np.intp))
+
+    def count(self, counted: BoolArray) -> IntArray:
+        return np.bincount(self.number[counted], minlength=len(self.names))
+
+
+def members(number: IntArray) -> Iterator[IntArray]:
+    """The rows that have each number, in its order."""
+    order = number.argsort(kind="stable")
+    yield from np.split(order, np.diff(number[order]).nonzero()[0] + 1) if len(order) else ()
+
+
+@dataclass(frozen=True)
+class GroupScreen:
+    """Arrays have one entry a bond, and are filled in group by group."""
+
+    groups: Groups
+    screen: Screen
+    model_bid: FloatArray
+    model_ask: FloatArray
+    premium_bp: FloatArray
+    premium_slope: FloatArray
+    offset_bp: FloatArray  # of a small group, over its family's curve
+    years: FloatArray
+    fitted: BoolArray
+    curves: list[tuple[IntArray, Curve]]  # with the bonds that each values
+
+    @classmethod
+    def blank(cls, groups: Groups) -> "GroupScreen":
+        size = len(groups.number)
+        price, yld, cheap, z, rank, bar, noise, bid, ask, premium, slope, years = np.full(
+            (12, size), np.nan
+        )
+        judged = Screen(price, yld, cheap, z, rank, np.full(size, "", object), bar, noise, Faults())
+        fitted = np.zeros(size, bool)
+        return cls(groups, judged, bid, ask, premium, slope, np.zeros(size), years, fitted, [])
+
+    def fill(self, rows: IntArray, found: Screening, taken: IntArray | None = None) -> None:
+        """Take over the screening of `rows`, or only its rows `taken`."""
+        taken = np.arange(len(rows)) if taken is None else taken
+        rows, base = rows[taken], smooth_base(found.curve)
+        for field in fields(Screen):
+            if field.name != "status":
+                getattr(self.screen, field.name)[rows] = getattr(found.screen, field.name)[taken]
+        self.screen.status.merge(found.screen.status.take(taken), rows)
+        valued = np.where(np.isnan(self.screen.model_price[rows]), np.nan, 1)
+        self.model_bid[rows] = found.fair.bid[taken] * valued
+        self.model_ask[rows] = found.fair.ask[taken] * valued
+        if base:
+            self.premium_bp[rows] = found.premium_bp[taken] * valued
+            self.premium_slope[rows] = base.premium_slope * found.premium_bp.any() * valued
+        self.years[rows], self.fitted[rows] = found.years[taken], found.fitted[taken]
+        self.curves.append((rows, found.curve))
+
+    def refuse(self, rows: IntArray, why: str) -> None:
+        self.screen.status.merge(Faults(dict.fromkeys(rows.tolist(), why)))
+
+    def par_yields(self, bonds: Bonds) -> FloatArray:
+        """Of each valued bond's curve, at its maturity, compounded as its own yield is."""
+        yields = self.offset_bp * BP
+        valued = ~np.isnan(self.screen.cheap_bp)
+        for rows, curve in self.curves:
+            if len(rows := rows[valued[rows]]):
+                par = curve.benchmark_yield(self.years[rows])
+                stated = bonds.yield_frequency[rows]
+                if (stated > 0).any() and not reads_by_maturity("yield", curve):
+                    growth = continuous_from_rate(par, curve.par_frequency)
+                    par = np.where(stated > 0, rate_from_continuous(growth, stated), par)
+                yields[rows] += par
+        return np.where(valued, yields, np.nan)
+
+    def summary(self) -> dict[str, FloatArray | IntArray]:
+        """A row a group, from the bonds that were fitted; or ranked, if the curve was given."""
+        number, size = self.groups.number, len(self.groups.names)
+        counted = self.fitted if self.fitted.any() else ~np.isnan(self.screen.rank)
+        count = self.groups.count(counted)
+
+        def mean(values: FloatArray) -> FloatArray:
+            known = counted & ~np.isnan(values)
+            return np.bincount(number[known], values[known], size) / self.groups.count(known)
+
+        return {
+            "n_bonds": count,
+            "noise_bp": mean(self.screen.noise_bp),
+            "rmse_bp": np.sqrt(mean(self.screen.cheap_bp**2)),
+            "premium_slope": mean(self.premium_slope),
+        }
+
+
+def screen_groups(
+    bonds: Candidates,
+    groups: Groups,
+    settings: FitSettings,
+    yardstick: Yardstick,
+    rules: SignalRules,
+) -> GroupScreen:
+    """A group that has no curve costs the others nothing; but if none has one, that is an error."""
+    result = GroupScreen.blank(groups)
+    if len(groups.names) <= 1:
+        result.fill(np.arange(len(groups.number)), screen_bonds(bonds, settings, yardstick, rules))
+        return result
+
+    weights = bonds.model_weights(settings.model, yardstick.fits(bonds))
+    count = groups.count((weights > 0) & can_be_fitted(bonds.priced, settings))
+    alone = np.bincount(groups.family, count)[groups.family] == count
+    own_curve = (count >= OWN_CURVE_FROM) | (alone & (count > 0)) | (yardstick.curve is not None)
+    errors: list[InputError] = []
+
+    def screened(
+        rows: IntArray, part: Candidates, ruler: Yardstick, refused: IntArray
+    ) -> Screening | None:
+        number = groups.number[rows]
+        try:
+            issuer = number if np.ptp(number) else None
+            return screen_bonds(part, settings, ruler.take(rows), rules, issuer)
+        except InputError as error:
+            errors.append(error)
+            result.refuse(refused, f"its group has no curve: {error}")
+            return None
+
+    for rows in members(groups.number):
+        if own_curve[groups.number[rows[0]]] and (
+            found := screened(rows, bonds.take(rows), yardstick, rows)
+        ):
+            result.fill(rows, found)
+    in_full = replace(yardstick, leave_one_out=False)
+    for rows in members(groups.family[groups.number]):
+        small = ~own_curve[groups.number[rows]]
+        if not small.any():
+            continue
+        family = _vetted(bonds.take(rows), count[groups.number[rows]] < FEWEST)
+        if shared := screened(rows, family, in_full, rows[small]):
+            _fill_small_groups(result, rows, small, family, shared, yardstick, rules)
+    if not result.curves:
+        raise InputError(f"no group has a curve: {errors[0]}")
+
+    judged = result.screen
+    few = (count < FEWEST)[groups.number] & ~np.isnan(judged.rank)
+    judged.status.add(few, lambda i: _too_few(count[groups.number[i]]))
+    judged.signal[few] = ""
+    judged.rank[:] = ranks(judged.cheap_bp, ~np.isnan(judged.rank), groups.number)
+    return result
+
+
+def _vetted(family: Candidates, unchecked: BoolArray) -> Candidates:
+    """With too few peers in its own group, a wild price can be caught only by the family."""
+    suspect = family.among_peers(np.zeros(len(unchecked), np.intp)).quotes.suspect
+    return replace(family, fit=np.where(unchecked & ~suspect.good(len(unchecked)), 0, family.fit))
+
+
+def _too_few(count: int) -> str:
+    return (
+        f"no signal: its group needs {FEWEST} bonds to fit, and has {count}; "
+        "group_by can name a wider one"
+    )
+
+
+def _fill_small_groups(
+    result: GroupScreen,
+    rows: IntArray,
+    small: BoolArray,
+    family: Candidates,
+    shared: Screening,
+    yardstick: Yardstick,
+    rules: SignalRules,
+) -> None:
+    """`shared` is the screening of a whole family, whose bonds are `rows`."""
+    number, cheap_bp = result.groups.number[rows], shared.screen.cheap_bp
+    large = np.unique(number, return_index=True)[1]
+    noise_of_large = result.screen.noise_bp[rows[large[~small[large]]]]
+    fitted = small & shared.fitted & ~np.isnan(cheap_bp)
+    offsets = fit_offsets(
+        number,
+        family.priced.risk.macaulay,
+        cheap_bp,
+        family.fit_weight * fitted,
+        noise_of_large[~np.isnan(noise_of_large)],
+        yardstick.leave_one_out,
+    )
+    faults = Faults()
+    faults.add(small & (offsets.count < FEWEST), lambda i: _too_few(offsets.count[i]))
+    faults.add(~small, "")
+    fair = shared.fair_at(family.priced, Solved(np.nan_to_num(offsets.level_bp), faults))
+    lonely = offsets.lonely
+    lonely[[row for row, why in shared.screen.status.items() if why == TOO_FEW_NEIGHBOURS]] = True
+    judged = screen(
+        family.quotes,
+        fair,
+        rules,
+        years=shared.years,
+        population=fitted,
+        out_of_reach=shared.unjudged,
+        scale=Scale(0.0, offsets.unit_bp, offsets.noise_bp, lonely),
+    )
+    judged.z_score[yardstick.apart(family)] = np.nan
+    result.fill(rows, replace(shared, fair=fair, screen=judged), small.nonzero()[0])
+    result.offset_bp[rows[small]] = offsets.level_bp[small]

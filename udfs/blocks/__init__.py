@@ -1,0 +1,1 @@
+"""Curves as cells and back, in every stored version."""

@@ -1,0 +1,1 @@
+"""Price, yield, risk and cash flows."""

@@ -1,0 +1,173 @@
+"""The bonds of a `BOND_*` formula, from its arguments and options."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray, FloatArray, IntArray, some
+from bondrv.core.batches import BONDS_AT_ONCE, in_blocks
+from bondrv.core.bonds.checks import term_faults
+from bondrv.core.bonds.doubtful import price_doubts, term_doubts
+from bondrv.core.bonds.perpetuals import called
+from bondrv.core.bonds.terms import Bonds, is_stated
+from bondrv.core.bonds.workouts import Priced, priced_at_clean
+from bondrv.core.bonds.yields import price_from_discount_rate
+from bondrv.core.doubts import is_strict, noted
+from bondrv.core.faults import Faults, Solved
+from bondrv.core.inflation.indexation import linker_faults
+from bondrv.core.inflation.old_gilts import stale_index_doubts
+from bondrv.udfs.blocks.price_index import CPI
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.options import OPTIONS, OptionError, Options
+from bondrv.udfs.cells.prices import PRICE_UNIT
+from bondrv.udfs.cells.rates import RATE_UNIT, percent_twice
+from bondrv.udfs.cells.results import Figures
+from bondrv.udfs.cells.rows import Rows, align
+from bondrv.udfs.cells.schedules import SchedulesById
+from bondrv.udfs.tables.terms import TERM_READERS, bonds_from_terms, doubt_lone_terms
+
+_FLOATING = ("cap", "floor", "index_rate", "accrued")
+_SET_BY_EXCEL = {
+    "day_count": "day_count",
+    "final_period": "final_simple",
+    "end_of_month": "end_of_month",
+    "ex_dividend_days": "ex_dividend_days",
+}
+
+
+@dataclass(frozen=True)
+class BondBatch:
+    """The good rows only; `rows` puts their results back among the bad ones. It may be empty."""
+
+    rows: Rows
+    bonds: Bonds
+    values: dict[str, Any]  # the other arguments, one value a bond
+
+    def without(self, faults: Faults) -> "BondBatch":
+        if not faults:
+            return self
+        rows, keep = self.rows.without(faults)
+        values = {name: column[keep] for name, column in self.values.items()}
+        return BondBatch(rows, self.bonds.take(keep), values)
+
+    def doubted(self, doubts: Faults) -> "BondBatch":
+        if not doubts:
+            return self
+        if is_strict():
+            return self.without(noted(doubts))
+        return replace(self, rows=self.rows.doubted(doubts))
+
+    def with_perpetuals_called(self, chosen: BoolArray | bool = True) -> "BondBatch":
+        """For a model that cannot follow them for a century."""
+        bonds, doubts = called(self.bonds, chosen)
+        return replace(self, bonds=bonds).doubted(doubts)
+
+    def figures(
+        self,
+        solve: Callable[[Bonds, dict[str, Any]], Solved],
+        doubts: Callable[[Bonds, FloatArray], Faults] | None = None,
+    ) -> Figures:
+        """`solve(bonds, values)` of a batch of any length, and any `doubts` that it raises."""
+
+        def of_block(rows: IntArray) -> Solved:
+            return solve(
+                self.bonds.take(rows), {name: each[rows] for name, each in self.values.items()}
+            )
+
+        if len(self.bonds) <= BONDS_AT_ONCE:
+            solved = solve(self.bonds, self.values)
+        else:
+            solved = in_blocks(np.ones(len(self.bonds), int), BONDS_AT_ONCE, of_block)
+        if doubts and (raised := noted(doubts(self.bonds, solved.value))) and is_strict():
+            solved.faults.merge(raised)
+        return self.rows.figures(solved.value, solved.faults)
+
+
+def read_bonds(
+    settle: Column,
+    maturity: Column,
+    coupon: Column,
+    options: Options,
+    optional: Sequence[Column] = (),
+    **others: Column,
+) -> BondBatch:
+    """Line up the bond arguments, the terms among the options, and `others` such as `price`.
+
+    A blank cell faults its row in `others`, but not in the `optional` columns. Inflation-linked
+    bonds are left out.
+    """
+    return _read([settle, maturity, coupon], others, optional, options, linkers=False)
+
+
+def read_bonds_and_linkers(
+    settle: Column, maturity: Column, coupon: Column, options: Options, **others: Column
+) -> BondBatch:
+    """`read_bonds`, for a function that takes `cpi`."""
+    return _read([settle, maturity, coupon], others, (), options, linkers=True)
+
+
+def _read(
+    first: list[Column],
+    others: dict[str, Column],
+    optional: Sequence[Column],
+    options: Options,
+    linkers: bool,
+) -> BondBatch:
+    terms = {o.name: options[o] for o in options.given() if o.name in TERM_READERS}
+    for name, column in terms.items():
+        if isinstance(column, SchedulesById):
+            raise OptionError(f"{name} by id need a bond table; here give a range of (date, value)")
+    rows, aligned = align([*first, *others.values()], [*optional, *terms.values()])
+    names = [*others, *(column.name for column in optional)]
+    first_term = 3 + len(names)
+    values = dict(zip(names, aligned[3:first_term], strict=True))
+    given = dict(zip(terms, aligned[first_term:], strict=True))
+    bonds = bonds_from_terms(aligned[0], aligned[1], aligned[2], given)
+    _refuse_ignored_terms(bonds, given, options)
+    doubt_lone_terms(given, options)
+    batch = BondBatch(rows, bonds, values).without(term_faults(bonds, linkers))
+    if linkers and some(bonds.is_linker):
+        batch = batch.without(linker_faults(batch.bonds))
+        batch = batch.doubted(stale_index_doubts(batch.bonds, options[CPI]))
+    batch = batch.doubted(term_doubts(batch.bonds))
+    if RATE_UNIT in options:
+        batch = batch.doubted(percent_twice(batch.bonds.coupon, batch.values.get("yld"), options))
+    if "price" not in values:
+        return batch
+    if options[PRICE_UNIT] == "discount":
+        price = price_from_discount_rate(batch.bonds, batch.values["price"])
+        batch.values["price"] = price.value
+        return batch.without(price.faults)
+    return batch.doubted(price_doubts(batch.bonds, batch.values["price"]))
+
+
+def figures_at_price(
+    settle: Column,
+    maturity: Column,
+    coupon: Column,
+    price: Column,
+    options: Options,
+    figure: Callable[[Priced], Any],
+    quoted: bool = False,
+) -> Figures:
+    """A figure of each bond, worked out at its price."""
+
+    def solve(bonds: Bonds, values: dict[str, Any]) -> Solved:
+        priced = priced_at_clean(bonds, values["price"], quoted)
+        return Solved(figure(priced), priced.faults)
+
+    return read_bonds(settle, maturity, coupon, options, price=price).figures(solve)
+
+
+def _refuse_ignored_terms(bonds: Bonds, given: dict[str, Any], options: Options) -> None:
+    if "margin" not in given and (unused := [OPTIONS[name] for name in _FLOATING if name in given]):
+        options.refuse(unused, "needs margin, which makes a floater: add margin=0 if it has none")
+    if ("cpi_lag" in given or CPI in options) and "base_cpi" not in given and "type" not in given:
+        options.refuse([OPTIONS["cpi_lag"], CPI], "needs base_cpi, which makes a linker")
+    if "excel_basis" in given:
+        for name in filter(given.__contains__, _SET_BY_EXCEL):
+            differs = given[name] != getattr(bonds, _SET_BY_EXCEL[name])
+            if (bonds.excel & is_stated(given[name]) & differs).any():
+                options.refuse([OPTIONS[name]], "contradicts excel_basis: leave one of them out")

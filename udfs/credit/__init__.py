@@ -1,0 +1,1 @@
+"""Credit default swaps and models of default."""

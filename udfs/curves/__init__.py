@@ -1,0 +1,1 @@
+"""Building, fitting, shifting and reading curves."""

@@ -1,0 +1,1 @@
+"""Bonds with options, and the models of rates behind them."""

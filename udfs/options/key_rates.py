@@ -1,0 +1,58 @@
+"""The key maturities of key-rate risk, and the size of their moves."""
+
+import numpy as np
+
+from bondrv.core.arrays import FloatArray
+from bondrv.core.curves.curve import Curve
+from bondrv.core.doubts import doubt
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.grid import Cells, key_of
+from bondrv.udfs.cells.numbers import listed, number, read_spreads
+from bondrv.udfs.cells.options import Option, OptionError, Options
+from bondrv.udfs.cells.results import COLUMNS
+from bondrv.udfs.cells.times import as_years_column, read_times
+
+MAX_KEYS = 40
+
+_DEFAULT_KEYS = (1, 2, 3, 5, 7, 10, 20, 30)
+
+
+def read_keys(options: Options, curve: Curve) -> tuple[list[str], FloatArray]:
+    """The keys' column names, and their times on the curve's axis."""
+    column = options[KEYS] or read_times(KEYS.name, Cells.of_column(list(_DEFAULT_KEYS)), options)
+    if len(column) > MAX_KEYS:
+        raise OptionError(f"keys has {len(column):,} entries; the limit is {MAX_KEYS}")
+    times = as_years_column(column, curve.settle, curve.time).all()
+    names = [f"krd_{_key_name(*key)}" for key in column.values.tolist()]
+    # Par yields are moved month by month, so closer keys could not be told apart.
+    if (np.diff(times, prepend=0.0) < 0.07).any():
+        raise OptionError("keys must rise from one month, at least a month apart: keys=2,5,10")
+    shown = options[COLUMNS] or names
+    if len(names) == 1 and any(
+        key_of(name).endswith(names[0].removeprefix("krd")) for name in shown
+    ):
+        doubt("keys has one entry, which takes the whole curve's risk: add a key on each side")
+    return names, times
+
+
+def _key_name(years: float, months: int, days: int, date: object) -> str:
+    if date is not None:
+        return str(date)
+    if np.isnan(years):
+        whole = f"{months // 12}y" if months % 12 == 0 else f"{months}m"
+        return (whole if months else "") + (f"{days}d" if days else "")
+    return f"{years:g}y"
+
+
+SHIFT: Option[float] = Option(
+    "shift",
+    "Basis points by which par yields move each way, from 1 to 500. Default 30.",
+    number(1, 500, read_spreads),
+    30.0,
+)
+KEYS: Option[Column | None] = Option(
+    "keys",
+    'The key maturities, as years or tenors: a range, or "keys=2,5,10,30".',
+    listed(read_times),
+    None,
+)

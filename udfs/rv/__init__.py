@@ -1,0 +1,1 @@
+"""Relative value: screens, their history, and trades."""

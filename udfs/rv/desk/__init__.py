@@ -1,0 +1,1 @@
+"""RICH_CHEAP and RV_SCREEN: one screen under two sets of defaults."""

@@ -1,0 +1,84 @@
+"""`past`: a grid of earlier residuals, as `RV_HISTORY` gives with `output=cheap_bp`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.arrays import FloatArray
+from bondrv.core.doubts import doubt
+from bondrv.core.faults import InputError
+from bondrv.udfs.cells.dates import read_dates
+from bondrv.udfs.cells.grid import Cells, is_blank, shown, text_of
+from bondrv.udfs.cells.numbers import read_numbers
+from bondrv.udfs.cells.options import Option, Options
+from bondrv.udfs.rv.history.options import WINDOW
+from bondrv.udfs.rv.history.prices import id_key
+from bondrv.udfs.tables.bond_table import BondTable
+from bondrv.udfs.tables.headed import rows_of
+from bondrv.udfs.tables.quotes import QuotedTable
+
+_LAYOUT = "give a header row of ids, and under it a row a date, with the date first"
+
+PAST: Option[Cells | None] = Option(
+    "past",
+    "Earlier cheap_bp: a header row of ids, then a row a date, with the date in the first column.",
+    lambda name, cells, options: cells,
+    None,
+)
+
+
+def read_past(table: QuotedTable, today_bp: FloatArray, options: Options) -> FloatArray:
+    """The last `window` dates, ascending, by the table's good rows. NaN where there is none."""
+    cells = options[PAST]
+    header, *body = [()] if cells is None else rows_of(PAST.name, cells)
+    body = [row for row in body if not all(map(is_blank, row))]
+    if not body or not len(table.bonds):
+        return np.empty((0, len(table.bonds)))
+    days = read_dates("a date in past", Cells.of_column([row[0] for row in body]), options)
+    try:
+        dates = days.all()
+    except InputError as error:
+        raise InputError(f"{error}: {_LAYOUT}") from None
+    distinct, first, count = np.unique(dates, return_index=True, return_counts=True)
+    if (count > 1).any():
+        raise InputError(f"past has {distinct[count.argmax()]} more than once: keep one row")
+    late = distinct >= table.bonds.settle.max()
+    if late.any():
+        doubt(f"past has {distinct[late][0]}, which is not before settlement, so is not used")
+    used = first[~late][-options[WINDOW] :].tolist()
+
+    places = _places(header, table)
+    known = [place for place in places if place]
+    flat = [body[row][place] for row in used for place in known]
+    grid = np.full((len(used), len(places)), np.nan)
+    if flat:
+        numbers = read_numbers(PAST.name, Cells.of_column(flat), options)
+        if numbers.faults:
+            doubt(f"{numbers.faults[min(numbers.faults)]}, so is not used")
+        grid[:, np.array(places) > 0] = numbers.values.reshape(len(used), -1)
+        _doubt_prices(grid[-1], table.as_quoted(table.quotes.mid), today_bp)
+    return grid
+
+
+def _doubt_prices(last: FloatArray, price: FloatArray, today_bp: FloatArray) -> None:
+    """The prices that `RV_HISTORY` takes are laid out as the residuals that it gives."""
+    known = ~np.isnan(last + today_bp)
+    like_a_price = np.abs(last - price) < np.abs(last - today_bp) / 10
+    if like_a_price.sum() > known.sum() / 2:
+        doubt("past looks like prices: give cheap_bp, as RV_HISTORY does with output=cheap_bp")
+
+
+def _places(header: Sequence[Any], table: BondTable) -> list[int]:
+    """The column of each good row, by its id or else its name; 0 if it has none."""
+    columns = {id_key(cell): place for place, cell in enumerate(header) if place}
+    columns.pop("", None)
+    kept = table.rows.kept
+    places = [columns.get(id_key(id_), 0) for id_ in table.id[kept]]
+    if not all(places):
+        names = table.name[kept]
+        places = [at or columns.get(id_key(n), 0) for at, n in zip(places, names, strict=True)]
+    if not any(places):
+        theirs = next(filter(None, map(text_of, header[1:])), "")
+        doubt(f"past has no id of these bonds, but ids such as {shown(theirs)}, so is not used")
+    return places

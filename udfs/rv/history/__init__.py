@@ -1,0 +1,1 @@
+"""Residuals through time, and the back-test."""

@@ -1,0 +1,73 @@
+"""A screen as a table of cells."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.bonds.workouts import Priced
+from bondrv.core.faults import Faults
+from bondrv.core.rv.screen import Screen
+from bondrv.udfs.cells.options import Options
+from bondrv.udfs.cells.results import Table
+from bondrv.udfs.rv.screen_options import SORT
+from bondrv.udfs.tables.quotes import QuotedTable
+
+
+def screen_table(
+    table: QuotedTable,
+    priced: Priced,
+    screened: Screen,
+    options: Options,
+    more: Mapping[str, Any] | None = None,
+    extra: Mapping[str, Any] | None = None,
+) -> Table:
+    """The columns of RICH_CHEAP, then `more`. These and `extra` hold the good rows only."""
+    figures = {
+        "model_price": table.as_quoted(screened.model_price),
+        "model_yield": table.in_season(screened.model_yield),
+        "cheap_bp": screened.cheap_bp,
+        "price_gap": table.as_quoted(screened.model_price - table.quotes.mid),
+        "z_score": screened.z_score,
+        "rank": screened.rank,
+        "signal": screened.signal,
+    }
+    return ranked_table(table, priced, figures, screened.status, options, more, extra)
+
+
+def ranked_table(
+    table: QuotedTable,
+    priced: Priced,
+    figures: Mapping[str, Any],
+    status: Faults,
+    options: Options,
+    more: Mapping[str, Any] | None = None,
+    extra: Mapping[str, Any] | None = None,
+) -> Table:
+    """Each bond's terms and quote, `figures`, `status` and `more`; sorted by `rank` if asked."""
+    rows = table.rows
+
+    def scattered(columns: Mapping[str, Any] | None) -> dict[str, Any]:
+        return _each(columns or {}, rows.scatter)
+
+    columns: dict[str, Any] = {"id": table.id, "maturity": table.maturity, "coupon": table.coupon}
+    quote = {"price": table.as_quoted(table.quotes.mid), "yield": table.in_season(priced.yld)}
+    columns |= scattered({**quote, **figures})
+    columns |= {"status": np.array(rows.status(status), object)} | scattered(more)
+    extra = scattered(extra) | table.on_request
+    if options[SORT] == "input":
+        return Table(columns, extra, np.arange(rows.size))
+    # A rank may be within a group, so the figure that it ranks gives the order.
+    key = -columns["cheap_bp"] if "cheap_bp" in columns else columns["rank"]
+    order = np.where(np.isnan(columns["rank"]), np.nan, key).argsort(kind="stable")
+    columns, extra = (_each(part, lambda column: column[order]) for part in (columns, extra))
+    return Table(columns, extra, order)
+
+
+def _each(columns: Mapping[str, Any], change: Callable[[Any], Any]) -> dict[str, Any]:
+    """A column that is made only on request stays so."""
+
+    def changed(column: Any) -> Any:
+        return (lambda: change(column())) if callable(column) else change(column)
+
+    return {name: changed(column) for name, column in columns.items()}

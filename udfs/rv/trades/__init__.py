@@ -1,0 +1,1 @@
+"""Carry, scenarios, switches and butterflies."""

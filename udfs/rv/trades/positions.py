@@ -1,0 +1,67 @@
+"""The face amounts of a table of positions, and their total."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray, FloatArray
+from bondrv.core.faults import InputError
+from bondrv.udfs.cells.numbers import read_numbers
+from bondrv.udfs.cells.options import Options
+from bondrv.udfs.cells.results import Table
+from bondrv.udfs.rv.trades.held_bonds import NOT_WANTED
+from bondrv.udfs.tables.bond_table import BondTable
+from bondrv.udfs.tables.quotes import QuotedTable
+from bondrv.udfs.tables.row_rules import OTHER_CURRENCY
+
+
+@dataclass(frozen=True)
+class Positions:
+    """The `notional` column. Both arrays cover every row of the table."""
+
+    notional: FloatArray  # NaN where blank or unreadable
+    held: BoolArray  # the rows that belong in a total, whether or not they can be valued
+
+    @classmethod
+    def read(cls, table: QuotedTable, options: Options) -> tuple[QuotedTable, "Positions"]:
+        """The rows that have a notional."""
+        if "notional" not in table.sheet:
+            raise InputError(
+                "bonds has no notional column: head the face amounts notional, negative if short"
+            )
+        column = table.sheet.read("notional", read_numbers, options)
+        wanted = np.array([status not in NOT_WANTED for status in table.rows.status()], bool)
+        positions = cls(column.values, wanted & (column.values != 0))
+        faults = table.kept(column)[1]
+        faults.add(column.blank[table.rows.kept], "notional is blank: type 0 for a bond not held")
+        return table.without(faults), positions
+
+    def per_100(self, table: BondTable) -> FloatArray:
+        """What turns a good row's figure per 100 into money."""
+        return self.notional[table.rows.kept] / 100
+
+    def with_total(self, table: Table, *summed: str, status: str = "") -> Table:
+        """One more row, which sums the same positions in every column and names any left out."""
+        figures = np.array([table.columns[name] for name in summed], float)
+        counted = self.held & np.isfinite(figures).all(axis=0)
+        total: dict[str, Any] = {"id": "total", "status": status}
+        if counted.any() or not self.held.any():
+            total |= dict(zip(summed, figures[:, counted].sum(axis=1), strict=True))
+        if len(missing := (self.held & ~counted).nonzero()[0]):
+            foreign = [table.columns["status"][row].startswith(OTHER_CURRENCY) for row in missing]
+            why = "are in another currency" if any(foreign) else "lack figures"
+            why += " or lack figures" * (any(foreign) and not all(foreign))
+            total["id"] = "partial total"
+            total["status"] = (
+                f"incomplete: leaves out {len(missing):,} of {self.held.sum():,} positions, which "
+                f"{why}: {', '.join(table.columns['id'][missing[:20]])}"
+            )
+        columns = {
+            name: np.append(values, total.get(name, np.nan))
+            if name != "status"
+            else [*values, total[name]]
+            for name, values in table.columns.items()
+        }
+        names = {"name": lambda: np.append(table.extra["name"](), total["id"])}
+        return replace(table, columns=columns, extra={**table.extra, **names})

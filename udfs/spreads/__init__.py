@@ -1,0 +1,1 @@
+"""Spread measures, and what they imply."""

@@ -1,0 +1,338 @@
+"""Spread measures, and the conversion of any measure into any other."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+
+from bondrv.core.arrays import TextArray
+from bondrv.core.bonds.doubtful import price_doubts
+from bondrv.core.bonds.terms import Bonds
+from bondrv.core.curves.curve import Curve
+from bondrv.core.faults import Faults, InputError, Solved
+from bondrv.core.spreads.convert import (
+    measures_at_clean,
+    needs_of,
+)
+from bondrv.core.spreads.measures import MEASURES, Unit
+from bondrv.core.spreads.valuation import MarketData
+from bondrv.udfs.blocks.curve_block import COMPOUNDING, CurveArg, read_curve
+from bondrv.udfs.bonds.batch import read_bonds
+from bondrv.udfs.cells.arguments import (
+    BondRange,
+    Coupons,
+    Maturities,
+    OneSettle,
+    Prices,
+    Range,
+    Read,
+    Settle,
+)
+from bondrv.udfs.cells.column import Column, parsed_column
+from bondrv.udfs.cells.grid import Cells, key_of
+from bondrv.udfs.cells.numbers import read_typed_spreads
+from bondrv.udfs.cells.options import OPTIONS, Options, one_cell
+from bondrv.udfs.cells.prices import PRICE_UNIT, read_prices
+from bondrv.udfs.cells.rates import percent_twice, read_rates
+from bondrv.udfs.cells.results import COLUMNS, Figures, Table
+from bondrv.udfs.declaration import worksheet_function
+from bondrv.udfs.tables.linkers import LinkerRows
+from bondrv.udfs.tables.market_data import (
+    ASW_OPTIONS,
+    MARKET_DATA,
+    MARKET_OPTIONS,
+    PECS_OPTIONS,
+    doubt_unused_market,
+    market_data,
+    per_bond_columns,
+)
+from bondrv.udfs.tables.measures import (
+    MEASURE_NAMES,
+    QUOTE,
+    clean_at_quote,
+    on_sheet,
+    parse_measure,
+    parse_quote,
+)
+from bondrv.udfs.tables.quotes import BOND_TABLE_OPTIONS, read_quoted_table, with_market
+from bondrv.udfs.tables.terms import BOND_TERMS, CALLS, YIELD_TERMS
+
+_PRICED = (*BOND_TERMS, PRICE_UNIT)
+_BOND = 'Settle, "2033-06-15", 5.5%, 101.25'
+_ON_REQUEST = ("cds_spread", "hazard", "discount_rate")
+_FROM_FLOWS = {
+    "price", "dirty_price", "accrued", "workout", "z_spread", "oas", "asw", "zdm", "pecs",
+    "credit_basis", "theoretical_price", "risky_price", "cds_basis", *_ON_REQUEST,
+}  # fmt: skip
+
+
+def _read_curve_if_any(name: str, cells: Cells, options: Options) -> Curve | None:
+    return read_curve(name, cells, options) if cells.rows else None
+
+
+def _read_targets(name: str, cells: Cells, _: Options) -> Column:
+    return parsed_column(name, cells, parse_measure, "", object)
+
+
+CurveOrBlank = Annotated[Curve | None, Read(_read_curve_if_any)]
+Source = Annotated[str, Read(one_cell(parse_quote))]
+Targets = Annotated[Column, Read(_read_targets)]
+
+
+def _doubt_yield_terms(bonds: Bonds, options: Options, *measures: str) -> None:
+    """Without a measure that is made from the yield, it serves only to find the worst call."""
+    if bonds.calls is None and not options.left_blank(CALLS):
+        why = f"has no effect on {measures[-1]}"
+        if _FROM_FLOWS.issuperset(measures):
+            options.doubt((OPTIONS[name] for name in YIELD_TERMS), why)
+        if (_FROM_FLOWS | {"g_spread", "i_spread"}).issuperset(measures):
+            options.doubt([OPTIONS["index_rate"]], f"{why}: a floater's coupons follow the curve")
+
+
+def _spread(
+    measure: str, bond: tuple[Column, ...], curve: Curve | None, options: Options
+) -> Figures:
+    settle, maturity, coupon, price = bond
+    batch = read_bonds(settle, maturity, coupon, options, per_bond_columns(options), price=price)
+    market = market_data(options, batch.values, curve)
+    _doubt_yield_terms(batch.bonds, options, measure)
+    if measure == "g_spread":
+        market = replace(market, curve=None, govt_curve=curve)
+    solved = measures_at_clean([measure], batch.bonds, batch.values["price"], market)[measure]
+    return batch.rows.figures(on_sheet(measure, solved.value), solved.faults)
+
+
+@worksheet_function(
+    category="Spreads", options=_PRICED, example=f"=BOND_GSPREAD({_BOND}, GovtCurve)"
+)
+def BOND_GSPREAD(
+    settle: Settle,
+    maturity: Maturities,
+    coupon: Coupons,
+    price: Prices,
+    curve: CurveArg,
+    options: Options,
+) -> Figures:
+    """Yield less the government curve's yield at the workout date, in basis points.
+
+    Args:
+        curve: The government curve: a block from CURVE_BUILD or a FIT function.
+    """
+    return _spread("g_spread", (settle, maturity, coupon, price), curve, options)
+
+
+@worksheet_function(category="Spreads", options=_PRICED, example=f"=BOND_ISPREAD({_BOND}, Curve)")
+def BOND_ISPREAD(
+    settle: Settle,
+    maturity: Maturities,
+    coupon: Coupons,
+    price: Prices,
+    curve: CurveArg,
+    options: Options,
+) -> Figures:
+    """Yield less the swap rate interpolated to the workout date, in basis points."""
+    return _spread("i_spread", (settle, maturity, coupon, price), curve, options)
+
+
+@worksheet_function(
+    category="Spreads", options=(COMPOUNDING, *_PRICED), example=f"=BOND_ZSPREAD({_BOND}, Curve)"
+)
+def BOND_ZSPREAD(
+    settle: Settle,
+    maturity: Maturities,
+    coupon: Coupons,
+    price: Prices,
+    curve: CurveArg,
+    options: Options,
+) -> Figures:
+    """Spread over the zero curve that reprices the bond to its workout date, in basis points.
+
+    It compounds at the bond's coupon frequency unless compounding says otherwise.
+    """
+    return _spread("z_spread", (settle, maturity, coupon, price), curve, options)
+
+
+@worksheet_function(
+    category="Spreads", options=(*ASW_OPTIONS, *_PRICED), example=f"=BOND_ASW({_BOND}, Curve)"
+)
+def BOND_ASW(
+    settle: Settle,
+    maturity: Maturities,
+    coupon: Coupons,
+    price: Prices,
+    curve: CurveArg,
+    options: Options,
+) -> Figures:
+    """Par-par asset swap spread to the workout date, in basis points."""
+    return _spread("asw", (settle, maturity, coupon, price), curve, options)
+
+
+@worksheet_function(
+    category="Spreads",
+    options=_PRICED,
+    example='=BOND_DM(Settle, "2031-03-15", 4.9%, 99.6, Curve, '
+    '"margin=85; frequency=4; day_count=ACT/360")',
+)
+def BOND_DM(
+    settle: Settle,
+    maturity: Maturities,
+    coupon: Coupons,
+    price: Prices,
+    curve: CurveOrBlank,
+    options: Options,
+) -> Figures:
+    """Discount margin, in basis points: the margin over a flat index that reprices a floater. For
+    a fixed coupon, the yield less the curve's rate over one coupon period.
+
+    Args:
+        curve: A curve block, whose first forward is the index. A floater with index_rate needs
+            none.
+    """
+    return _spread("discount_margin", (settle, maturity, coupon, price), curve, options)
+
+
+@worksheet_function(
+    category="Spreads", options=(*PECS_OPTIONS, *_PRICED), example=f"=BOND_PECS({_BOND}, Curve)"
+)
+def BOND_PECS(
+    settle: Settle,
+    maturity: Maturities,
+    coupon: Coupons,
+    price: Prices,
+    curve: CurveArg,
+    options: Options,
+) -> Figures:
+    """Par equivalent CDS spread, in basis points: the par spread of a CDS to the workout date, at
+    the flat hazard rate that the price implies. It compares with CDS quotes at any price.
+    """
+    return _spread("pecs", (settle, maturity, coupon, price), curve, options)
+
+
+@worksheet_function(
+    category="Spreads",
+    options=(*MARKET_OPTIONS, *_PRICED),
+    example='=BOND_CONVERT(Settle, "2033-06-15", 5.5%, 120, "z_spread", "asw", "curve", Curve)',
+)
+def BOND_CONVERT(
+    settle: Settle,
+    maturity: Maturities,
+    coupon: Coupons,
+    quote: Range,
+    source: Source,
+    target: Targets,
+    options: Options,
+) -> Figures:
+    """Any measure of a bond from any other, to its workout date. Spreads are in basis points.
+
+    Quotes: price, dirty_price, yield, tsy_spread, g_spread, i_spread, bond_basis, z_spread, oas,
+    asw, asw_pv01, par_spread, discount_margin, zdm, pecs, credit_basis, and a bill's discount_rate.
+
+    Targets only: accrued, duration, macaulay, convexity, dv01, workout, theoretical_price,
+    risky_price, cds_basis, cds_spread, hazard.
+
+    Args:
+        quote: The bond's quote, in the measure that source names.
+        source: The measure table, such as "price", "yield" or "z_spread".
+        target: The measure wanted, such as "asw" or "duration"; or a range of them.
+    """
+    quotes = _read_quotes(quote, source, options)
+    others = per_bond_columns(options)
+    batch = read_bonds(settle, maturity, coupon, options, others, quote=quotes, target=target)
+    if targets := dict.fromkeys(batch.values["target"].tolist()):
+        _doubt_yield_terms(batch.bonds, options, source, *targets)
+        # One formula may carry all the data for whichever measures its cells name.
+        doubt_unused_market(options, source, *targets, keep=MARKET_DATA)
+    market = market_data(options, batch.values)
+    clean = clean_at_quote(source, batch.bonds, batch.values["quote"], market)
+    batch.values["clean"] = clean.value
+    batch = batch.without(clean.faults)
+    batch = batch.doubted(price_doubts(batch.bonds, batch.values["clean"]))
+    if source == "yield":
+        batch = batch.doubted(percent_twice(batch.bonds.coupon, batch.values["quote"], options))
+    market = market_data(options, batch.values)
+    found = _targets(batch.values["target"], batch.bonds, batch.values["clean"], market)
+    return batch.rows.figures(found.value, found.faults)
+
+
+def _read_quotes(quote: Cells, source: str, options: Options) -> Column:
+    if options[PRICE_UNIT] == "discount":
+        raise InputError("price_unit=discount is not used here: name discount_rate as the source")
+    unit = MEASURES[source].unit
+    read = {Unit.PRICE: read_prices, Unit.RATE: read_rates, Unit.SPREAD: read_typed_spreads}[unit]
+    return read("quote", quote, options)
+
+
+def _targets(targets: TextArray, bonds: Bonds, clean: Any, market: MarketData) -> Solved:
+    """Each row's own target. A target that lacks its market data fails only its own rows."""
+    names, faults = dict.fromkeys(targets.tolist()), Faults()
+    mixed = "workout" in names and len(names) > 1
+    values = np.empty(len(bonds), object if mixed else "M8[D]" if "workout" in names else float)
+    for name in names:
+        rows = (targets == name).nonzero()[0]
+        chosen, local = (bonds if len(names) == 1 else bonds.take(rows)), market.take(rows)
+        try:
+            solved = measures_at_clean([name], chosen, clean[rows], local)[name]
+        except InputError as error:
+            faults.add(targets == name, str(error))
+            continue
+        values[rows] = on_sheet(name, solved.value)
+        faults.merge(solved.faults, rows)
+    return Solved(values, faults)
+
+
+@worksheet_function(
+    category="Spreads",
+    options=BOND_TABLE_OPTIONS,
+    example='=BOND_MEASURES(Settle, Corporates, "US_CORP", "curve", Curve, '
+    '"columns=id,yield,z_spread,asw,pecs,status")',
+)
+def BOND_MEASURES(settle: OneSettle, bonds: BondRange, options: Options) -> Table:
+    """Every measure that the market data allows, for a table of bonds at their mid prices.
+
+    Columns: id, the measures of BOND_CONVERT, status. With columns, only those are computed, and
+    cds_spread, hazard, discount_rate, maturity and coupon can be asked for too.
+
+    The table may hold a benchmark_yield, recovery or vol for each bond.
+    """
+    asked = [name for name in map(key_of, options[COLUMNS] or ()) if name in MEASURE_NAMES]
+    wanted = [MEASURE_NAMES[name] for name in asked] if options[COLUMNS] else list(MEASURES)
+    table = read_quoted_table(settle, bonds, options, every_currency=True, linkers=LinkerRows.ALONE)
+    table, market = with_market(table, options, wanted)
+    names = asked if options[COLUMNS] else _allowed(table.bonds, market)
+    measures = [MEASURE_NAMES[name] for name in names]
+    # `columns` only picks among the measures that the market data allows.
+    options.heeded.update(option.name for option in MARKET_OPTIONS)
+    doubt_unused_market(
+        options, options[QUOTE], "tsy_spread", *_allowed(table.bonds, market), *measures
+    )
+    found = measures_at_clean(measures, table.bonds, table.quotes.mid, market)
+
+    if "zdm" in found:  # a blank says enough of a fixed coupon
+        floats = table.bonds.is_floater
+        faults = Faults({row: why for row, why in found["zdm"].faults.items() if floats[row]})
+        found["zdm"] = Solved(found["zdm"].value, faults)
+    shown = {name: on_sheet(name, solved.value) for name, solved in found.items()}
+    real = Faults()
+    real.add(table.bonds.is_linker, "in real terms: LINKER_MEASURES gives the amounts in money")
+    status = Faults.joined(
+        [
+            *(solved.faults for solved in found.values()),
+            table.quotes.stale,
+            table.other_currencies(),
+            real,
+        ]
+    )
+    columns = table.rows.table({name: shown[MEASURE_NAMES[name]] for name in names}, status).columns
+    # Naming every measure lets a misspelt column be met with the nearest one.
+    extra = dict.fromkeys(MEASURE_NAMES.keys() - columns.keys())
+    extra |= {"maturity": table.maturity, "coupon": table.coupon, **table.on_request}
+    return Table({"id": table.id, **columns}, extra, np.arange(len(table.id)))
+
+
+def _allowed(bonds: Bonds, market: MarketData) -> list[str]:
+    return [
+        name
+        for name in MEASURES
+        if name not in _ON_REQUEST
+        and all(getattr(market, need) is not None for need in needs_of(name, bonds))
+    ]

@@ -1,0 +1,179 @@
+"""`BondTable`: the ids and terms in a table of bonds. Its quotes are read in `quotes`."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from bondrv.core.arrays import (
+    NO_DATE,
+    DateArray,
+    FloatArray,
+    IntArray,
+    TextArray,
+)
+from bondrv.core.bonds.checks import term_faults
+from bondrv.core.bonds.dates import PERPETUAL_DATE
+from bondrv.core.bonds.doubtful import term_doubts
+from bondrv.core.bonds.terms import UNSTATED, Bonds, Kind
+from bondrv.core.doubts import is_strict, noted
+from bondrv.core.faults import Faults, InputError
+from bondrv.udfs.cells.choices import read_texts
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.dates import read_dates
+from bondrv.udfs.cells.grid import Cells
+from bondrv.udfs.cells.options import OPTIONS, Option, Options
+from bondrv.udfs.cells.rows import Rows, align
+from bondrv.udfs.tables.columns import BondColumns, read_columns
+from bondrv.udfs.tables.finding import TERMS, find_bond_columns
+from bondrv.udfs.tables.headed import HeadedTable
+from bondrv.udfs.tables.headings import COLUMN_OPTIONS
+from bondrv.udfs.tables.linkers import LinkerRows, unwanted_rows
+from bondrv.udfs.tables.names import bond_names
+from bondrv.udfs.tables.row_rules import (
+    EXCLUDE,
+    INCLUDE,
+    currencies_of,
+    currency_faults,
+    judge_rows,
+)
+from bondrv.udfs.tables.settlement import SETTLE_BY, regular_settlement
+from bondrv.udfs.tables.terms import BOND_TERMS, COUPON, bonds_from_terms
+
+TERMS_TABLE_OPTIONS: tuple[Option[Any], ...] = (
+    *BOND_TERMS,
+    COUPON,
+    TERMS,
+    INCLUDE,
+    EXCLUDE,
+    *COLUMN_OPTIONS.values(),
+)
+
+
+@dataclass(frozen=True)
+class BondTable:
+    """`bonds` holds the good rows only. The other columns cover every row."""
+
+    sheet: HeadedTable
+    rows: Rows
+    bonds: Bonds
+    id: TextArray  # the id, else the name, else the row's number
+    maturity: DateArray
+    coupon: FloatArray
+    market: IntArray  # UNSTATED where none is named
+    kind: IntArray
+    currency: TextArray  # blank where nothing says
+    suspect: Faults  # terms that may be priced, but not trusted; by place in the input
+
+    @property
+    def issuer(self) -> TextArray:
+        """The table's own column; blank without one."""
+        return read_texts("issuer", self.sheet.cells("issuer")).values
+
+    @property
+    def name(self) -> TextArray:
+        own = read_texts("name", self.sheet.cells("name")).values
+        return bond_names(
+            own, self.issuer, self.id, self.market, self.kind, self.coupon, self.maturity
+        )
+
+    @property
+    def on_request(self) -> dict[str, Any]:
+        """The `extra` of any result that has this table's `id`."""
+        return {"name": lambda: self.name}
+
+    def other_currencies(self) -> Faults:
+        """The good rows that are in another currency than most."""
+        return currency_faults(self.currency[self.rows.kept])
+
+    def without(self, faults: Faults) -> Self:
+        """Less the good rows that have failed since."""
+        if not faults:
+            return self
+        rows, keep = self.rows.without(faults)
+        return replace(self._keeping(keep), rows=rows)
+
+    def doubted(self, doubts: Faults) -> Self:
+        if is_strict():
+            return self.without(noted(doubts))
+        return replace(self, rows=self.rows.doubted(doubts))
+
+    def _keeping(self, keep: IntArray) -> Self:
+        return replace(self, bonds=self.bonds.take(keep))
+
+    def kept(self, column: Column) -> tuple[Any, Faults]:
+        """The values and faults of one of the sheet's columns, in the good rows."""
+        return column.values.take(self.rows.kept), column.faults.take(self.rows.kept)
+
+
+def read_bond_table(
+    settle: np.datetime64 | DateArray,
+    cells: Cells,
+    options: Options,
+    *more_fields: str,
+    every_currency: bool = False,
+    linkers: LinkerRows = LinkerRows.LEFT_OUT,
+) -> BondTable:
+    """Find the columns, read them, decide what each row is, and make the bonds.
+
+    `more_fields` are other headings for `sheet` to know; with `settle` among them, a filled cell
+    of that column is its row's date. Rows in another currency than most are left out, unless
+    the caller can deal with `every_currency`.
+    """
+    sheet = find_bond_columns(cells, options, *more_fields)
+    if not len(sheet):
+        raise InputError("bonds has a header but no rows")
+    takes_linkers = linkers is not LinkerRows.LEFT_OUT
+    columns, faults = judge_rows(read_columns(sheet, options), options, takes_linkers)
+    table = _make_bonds(settle, columns, faults, options)
+    if linkers is LinkerRows.ONLY and not (table.kind == Kind.LINKER).any():
+        kind = np.where(table.bonds.kind <= Kind.BOND, Kind.LINKER, table.bonds.kind)
+        table = replace(table, bonds=replace(table.bonds, kind=kind))
+    table = table.without(term_faults(table.bonds, takes_linkers))
+    if linkers is LinkerRows.ONLY or table.bonds.is_linker.any():
+        names = read_texts("name", sheet.cells("name")).values[table.rows.kept]
+        table = table.without(unwanted_rows(table.bonds, names, linkers))
+    if linkers is not LinkerRows.ONLY and not (takes_linkers and (table.kind == Kind.LINKER).any()):
+        options.doubt([OPTIONS["cpi_lag"]], "has no effect: no linker is valued")
+    table = table.doubted(term_doubts(table.bonds))
+    return table if every_currency else table.without(table.other_currencies())
+
+
+def _make_bonds(
+    settle: np.datetime64 | DateArray, columns: BondColumns, faults: Faults, options: Options
+) -> BondTable:
+    sheet, maturity, coupon, terms = columns.sheet, columns.maturity, columns.coupon, columns.terms
+    days, undated = np.full(len(maturity), settle), np.ones(len(maturity), bool)
+    if "settle" in sheet:
+        own = sheet.read("settle", read_dates, options)
+        days, undated = np.where(own.blank, days, own.values), own.blank
+        faults.merge(own.faults)
+    settles = replace(maturity, name="settle", values=days, faults=faults)
+    rows, (settled, matures, pays, *aligned) = align(
+        [settles, maturity, coupon], list(terms.values())
+    )
+    stated = dict(zip(terms, aligned, strict=True))
+    bonds = bonds_from_terms(settled, matures, pays, stated)
+    if options[SETTLE_BY] == "market":
+        settled = np.where(undated[rows.kept], regular_settlement(bonds, sheet, options), settled)
+        bonds = bonds_from_terms(settled, matures, pays, stated)
+    bonds, suspect = _fixed_for_want_of_a_date(bonds, rows)
+    market, kind = (
+        terms[name].values.copy() if name in terms else np.full(len(days), UNSTATED)
+        for name in ("market", "type")
+    )
+    kind[rows.kept] = bonds.kind
+    dated = np.where(maturity.values == PERPETUAL_DATE, NO_DATE, maturity.values)
+    currency = currencies_of(columns, options)
+    return BondTable(
+        sheet, rows, bonds, columns.id, dated, coupon.values, market, kind, currency, suspect
+    )
+
+
+def _fixed_for_want_of_a_date(bonds: Bonds, rows: Rows) -> tuple[Bonds, Faults]:
+    undated = (bonds.kind == Kind.FIXED_TO_FLOAT) & ~bonds.cut_at_call
+    if not undated.any():
+        return bonds, Faults()
+    why = "suspect: fixed-to-float, but priced as fixed to maturity; give float_date or a call date"
+    suspect = Faults(dict.fromkeys(rows.kept[undated].tolist(), why))
+    return replace(bonds, kind=np.where(undated, Kind.BOND, bonds.kind)), suspect

@@ -1,0 +1,144 @@
+"""Finding the header of a bond table, and the column of each field."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from bondrv.core.faults import InputError
+from bondrv.udfs.cells.grid import Cells, is_blank, shown, text_of
+from bondrv.udfs.cells.options import Option, Options
+from bondrv.udfs.tables.descriptions import with_terms_from_names
+from bondrv.udfs.tables.headed import (
+    TITLE_ROWS,
+    HeadedTable,
+    Spellings,
+    find_header,
+    listed_headings,
+    rows_of,
+    spelt_places,
+)
+from bondrv.udfs.tables.headings import COLUMN_OPTIONS, SPELLINGS, field_by_words, is_second_best
+from bondrv.udfs.tables.joins import QUOTE_FIELDS, joined
+from bondrv.udfs.tables.terms import COUPON
+
+TERMS: Option[Cells | None] = Option(
+    "terms",
+    "A second table with a header row, joined by id, that supplies the columns which bonds lacks.",
+    lambda name, cells, _: cells,
+    None,
+)
+
+_FEDINVEST = ("id", "type", "coupon", "maturity", "call_date", "ask", "bid", "last_price")
+_FEDINVEST_TYPE = re.compile("MARKET BASED|TIPS", re.IGNORECASE)
+_LIVE_PRICES = ("price", "bid", "ask")
+_STANDARD_ID = re.compile("isin|cusip|sedol|figi", re.IGNORECASE)
+
+
+def find_bond_columns(cells: Cells, options: Options, *more_fields: str) -> HeadedTable:
+    """The bond table in a range, with any `terms` joined to it."""
+    given = set(options.given())
+    named = {
+        field: options.peek(option) or ""
+        for field, option in COLUMN_OPTIONS.items()
+        if option in given
+    }
+    options.heeded.add("last_price_column")  # it is read only on a day when a quote is missing
+    finder = _Finder(dict.fromkeys(more_fields, ()) | SPELLINGS, named)
+    required = ["maturity", *(() if COUPON in options else ["coupon"]), *named]
+    if (terms := options[TERMS]) is None:
+        sheet = finder.table("bonds", cells, required)
+    else:
+        own, other = finder.table("bonds", cells, ["id"]), finder.table("terms", terms, ["id"])
+        sheet = joined(own, other, finder.field_of)
+        sheet = replace(sheet, places=finder.places(sheet.headings))
+    if unnamed := [f for f in required if f not in sheet and f not in named]:
+        sheet = with_terms_from_names(sheet, unnamed, options)
+    if missing := [field for field in dict.fromkeys(required) if field not in sheet]:
+        raise _refusal(sheet, missing, named)
+    return _with_telling_id(replace(sheet, heeded=options.heeded).checked(), finder)
+
+
+class _Finder:
+    def __init__(self, spellings: Spellings, named: Mapping[str, str]) -> None:
+        self.spellings, self.named = spellings, named
+
+    def table(self, name: str, cells: Cells, wanted: Sequence[str]) -> HeadedTable:
+        """FedInvest's download is recognised without its header."""
+        rows = rows_of(name, cells)
+        if (first := _start_of_fedinvest(rows[:TITLE_ROWS])) is not None:
+            rows = [[*_FEDINVEST, *[None] * (cells.width - len(_FEDINVEST))], *rows[first:]]
+        return find_header(name, rows, self.places, wanted)
+
+    def places(self, row: Sequence[Any]) -> dict[str, int]:
+        """By a heading's name or a known spelling, and failing those by its words."""
+        places = spelt_places(row, self.spellings, self.named)
+        taken = set(places.values())
+        settled = {*self.named, *(_LIVE_PRICES if places.keys() & _LIVE_PRICES else ())}
+        known = [
+            (is_second_best(cell), place, field)
+            for place, cell in enumerate(row)
+            if isinstance(cell, str) and place not in taken and (field := field_by_words(cell))
+        ]
+        for _, place, field in sorted(known):
+            if field not in settled:
+                places.setdefault(field, place)
+        return places
+
+    def field_of(self, heading: Any) -> str | None:
+        return next(iter(self.places([heading])), None)
+
+
+def is_fedinvest(sheet: HeadedTable) -> bool:
+    """By the words of its type column, which a pasted or typed copy keeps."""
+    return any(
+        text_of(cell).upper().startswith("MARKET BASED") for cell in sheet.cells("type").flat
+    )
+
+
+def _start_of_fedinvest(rows: Sequence[Sequence[Any]]) -> int | None:
+    """The first row of a FedInvest download that has no header; None for any other table."""
+    width = len(_FEDINVEST)
+    if len(rows[0]) < width or not any(_FEDINVEST_TYPE.match(text_of(row[1])) for row in rows):
+        return None
+    for number, row in enumerate(rows):
+        if sum(not is_blank(cell) for cell in row) > width / 2:  # more than a title
+            dated = any(map(str.isdigit, text_of(row[_FEDINVEST.index("maturity")])))
+            return number if dated and all(map(is_blank, row[width:])) else None
+    return None
+
+
+def _with_telling_id(sheet: HeadedTable, finder: _Finder) -> HeadedTable:
+    """A column of ids that most rows share gives way to one that tells them apart.
+
+    Names that tell them apart give way only to what is surely an id.
+    """
+    if "id" not in sheet or "id" in finder.named:
+        return sheet
+    first, heading = sheet.places["id"], sheet.heading("id")
+    others = [p for p, cell in enumerate(sheet.headings) if finder.field_of(cell) == "id"]
+    names = [sheet.places["name"]] if "name" in sheet else []
+    is_sure = _STANDARD_ID.search(heading) or spelt_places([heading], SPELLINGS, {})
+    order = list(dict.fromkeys([first, *others, *names] if is_sure else [*names, first, *others]))
+
+    def tells_apart(place: int) -> bool:
+        filled = [cell for row in sheet.body if not is_blank(cell := row[place])]
+        return 2 * len(set(map(str, filled))) > len(filled) > 0
+
+    best = next(filter(tells_apart, order), first) if len(order) > 1 else first
+    places = {field: place for field, place in sheet.places.items() if field != "id"}
+    return replace(sheet, places=places if best in names else places | {"id": best})
+
+
+def _refusal(sheet: HeadedTable, missing: list[str], named: Mapping[str, str]) -> InputError:
+    seen = listed_headings(sheet.headings)
+    if absent := next((field for field in missing if field in named), None):
+        return InputError(
+            f"{absent}_column: bonds has no heading {shown(named[absent])} among {seen}"
+        )
+    missing = [*missing, *(["price"] if QUOTE_FIELDS.isdisjoint(sheet.places) else [])]
+    options = ", ".join(f"{field}_column=" for field in missing)
+    return InputError(
+        f"bonds has no {' or '.join(missing)} column: name the heading with {options} "
+        f"or give terms. Its header row reads {seen}"
+    )

@@ -1,0 +1,168 @@
+"""`HeadedTable`: a range whose columns are found by their headings."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from bondrv.core.faults import Faults, InputError
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.grid import Cells, error_in, is_blank, shown, text_of
+from bondrv.udfs.cells.options import Options, Reader
+from bondrv.udfs.cells.rates import read_rate_column
+
+TITLE_ROWS = 50  # how far down the header may lie
+_LISTED_HEADINGS = 7
+
+Spellings = Mapping[str, Sequence[str]]  # a field's other headings, the likeliest first
+
+
+def heading_key(cell: Any) -> str:
+    """A heading as it is compared: letters and digits only."""
+    return re.sub(r"[\W_]", "", text_of(cell).lower())
+
+
+@dataclass(frozen=True)
+class HeadedTable:
+    name: str
+    headings: Sequence[Any]
+    body: Sequence[Sequence[Any]]  # the rows under the header
+    places: Mapping[str, int]  # the column of each field that was found
+    faults: Faults  # of rows that a join could not complete
+    heeded: set[str] | None = None  # `Options.heeded`, if options may name its columns
+
+    def __len__(self) -> int:
+        return len(self.body)
+
+    def __contains__(self, field: str) -> bool:
+        return field in self.places
+
+    def with_blank_rows(self, rows: Collection[int]) -> "HeadedTable":
+        if not rows:
+            return self
+        blank = [None] * len(self.headings)
+        return replace(self, body=[blank if n in rows else row for n, row in enumerate(self.body)])
+
+    def with_columns(self, columns: Mapping[str, Sequence[Any]], instead_of: str) -> "HeadedTable":
+        """With fields that were made from another, which lends them its heading."""
+        body = [[*row, *cells] for row, *cells in zip(self.body, *columns.values(), strict=True)]
+        places = {name: place for name, place in self.places.items() if name != instead_of}
+        places |= {name: len(self.headings) + n for n, name in enumerate(columns)}
+        headings = [*self.headings, *[self.heading(instead_of)] * len(columns)]
+        return replace(self, headings=headings, body=body, places=places)
+
+    def checked(self) -> "HeadedTable":
+        """Two columns under one heading leave it open which was meant, unless they agree."""
+        headings = [text_of(cell).lower() for cell in self.headings]
+        for place in self.places.values():
+            for other, heading in enumerate(headings):
+                twin = other != place and heading == headings[place]
+                if twin and any(text_of(row[other]) != text_of(row[place]) for row in self.body):
+                    raise InputError(
+                        f"{self.name} has two different columns headed {shown(heading)}: rename one"
+                    )
+        return self
+
+    def heading(self, field: str) -> str:
+        return text_of(self.headings[self.places[field]])
+
+    def cells(self, field: str) -> Cells:
+        """The field's cells; all blank if the table has no such column."""
+        if self.heeded is not None:
+            self.heeded.add(f"{field}_column")
+        if field not in self.places:
+            return Cells.of_column([None] * len(self))
+        place = self.places[field]
+        return Cells.of_column([row[place] for row in self.body])
+
+    def read(self, field: str, reader: Reader[Any], options: Options) -> Any:
+        return reader(field, self.cells(field), options)
+
+    def rates(self, field: str, options: Options) -> Column:
+        """A column of rates, judged whole to be percent or decimal."""
+        heading = self.heading(field) if field in self else ""
+        return read_rate_column(field, self.cells(field), options, heading)
+
+
+def rows_of(name: str, cells: Cells) -> Sequence[Sequence[Any]]:
+    """A table argument's rows, header included. Fails if it is blank or an error."""
+    rows = cells.rows if cells.header is None else [cells.header, *cells.rows]
+    if not rows:
+        raise InputError(f"{name} is blank: give a range with a header row")
+    if (error := error_in(rows[0][0])) and all(is_blank(c) or error_in(c) for c in rows[0]):
+        raise InputError(f"{name} is an error: {error}")
+    return rows
+
+
+def read_table(
+    name: str,
+    cells: Cells,
+    spellings: Spellings,
+    required: Sequence[str] = (),
+    named: Mapping[str, str] | None = None,
+) -> HeadedTable:
+    """Find the header, under any title rows, as the first row with the `required` fields.
+
+    A field is found by its own name, then by its `spellings`; `named` gives headings outright.
+    """
+    rows, named = rows_of(name, cells), named or {}
+    wanted = [*required, *named]
+    table = find_header(name, rows, lambda row: spelt_places(row, spellings, named), wanted)
+    missing = [field for field in wanted if field not in table]
+    if table.places and not missing:
+        return table.checked()
+    missing, seen = missing or [next(iter(spellings))], listed_headings(table.headings)
+    if missing[0] in named:
+        raise InputError(
+            f"{missing[0]}_column: {name} has no heading {shown(named[missing[0]])} among {seen}"
+        )
+    raise InputError(
+        f"{name} has no {' or '.join(missing)} column among {seen}: "
+        f"include the header row, and head one column {' and one '.join(missing)}"
+    )
+
+
+def find_header(
+    name: str,
+    rows: Sequence[Sequence[Any]],
+    places_in: Callable[[Sequence[Any]], dict[str, int]],
+    wanted: Sequence[str],
+) -> HeadedTable:
+    """Under the first row with the `wanted` fields, or else under the one with the most fields."""
+    best: tuple[int, dict[str, int]] = (0, {})
+    for number, row in enumerate(rows[:TITLE_ROWS]):
+        places = places_in(row)
+        if places and all(field in places for field in wanted):
+            best = number, places
+            break
+        best = max(best, (number, places), key=lambda found: len(found[1]))
+    return HeadedTable(name, rows[best[0]], rows[best[0] + 1 :], best[1], Faults())
+
+
+def listed_headings(row: Sequence[Any]) -> str:
+    headings = [text_of(cell)[:16] for cell in row if not is_blank(cell)]
+    more = len(headings) - _LISTED_HEADINGS
+    return ", ".join(headings[:_LISTED_HEADINGS]) + f" and {more} more" * (more > 0)
+
+
+def spelt_places(
+    row: Sequence[Any], spellings: Spellings, named: Mapping[str, str]
+) -> dict[str, int]:
+    keys: dict[str, int] = {}
+    for place, cell in enumerate(row):
+        if isinstance(cell, str):
+            keys.setdefault(heading_key(cell), place)
+    places = {}
+    for field, heading in named.items():
+        exact = [
+            place for place, cell in enumerate(row) if text_of(cell).lower() == heading.lower()
+        ]
+        if exact or heading_key(heading) in keys:
+            places[field] = exact[0] if exact else keys[heading_key(heading)]
+    keys = {key: place for key, place in keys.items() if place not in places.values()}
+    for field, others in spellings.items():
+        if field not in named:
+            found = (keys[key] for key in (field.replace("_", ""), *others) if key in keys)
+            if (place := next(found, -1)) >= 0:
+                places[field] = place
+    return places

@@ -1,0 +1,123 @@
+"""The columns of a bond table, and what vendors call them: by a spelling, or by their words."""
+
+import re
+from functools import lru_cache
+
+from bondrv.udfs.cells.options import Option, read_text
+from bondrv.udfs.tables.headed import heading_key
+from bondrv.udfs.tables.terms import TERM_READERS
+
+# As `heading_key` gives them, the likeliest first.
+_VENDOR_HEADINGS = {
+    "maturity": "maturitydate mat matdate mty redemptiondate finalmaturity",
+    "coupon": "cpn couponrate cpnrate couponpct interestrate rate",
+    "bid": "pxbid bidprice bidpx sell",
+    "ask": "pxask askprice askpx asked askedprice offer offerprice buy",
+    "price": "cleanprice pxmid mid midprice px pxlast close closeprice",
+    "yield": "yld ytw yieldtoworst ytm yieldtomaturity midyield",
+    "dirty_price": "",
+    "last_price": "endofday last pxlast previousclose",
+    "id": "isin cusip idisin idcusip isincode figi sedol securityid identifier",
+    "name": "security securityname giltname description securitydescription bond instrumentname",
+    "type": "securitytype instrumenttype assetclass",
+    "product": "",
+    "inflation_factor": "",
+    "side": "quote quotetype quoteside bidask bidoffer",
+    "coupon_type": "cpntype cpntyp",
+    "quote_date": "closeofbusinessdate pricedate asofdate date",
+    "rating": "creditrating sprating moodysrating compositerating",
+    "issuer": "issuername ticker",
+    "currency": "ccy crncy curr",
+    "fit_weight": "",
+    "fit": "",
+    "notional": "",
+    "call_date": "nextcalldate nxtcalldt",
+    "call_price": "nextcallprice nxtcallpx",
+    "frequency": "freq cpnfreq couponfrequency",
+    "day_count": "dcc daycountconvention",
+    "issue_date": "accfirst dateddate accrualdate issuedt firstissuedate startdate",
+    "first_coupon": "firstcoupondate cpnfirst firstcpndt",
+    "last_coupon": "lastcoupondate penultimatecoupondate",
+    "settle_days": "dayssettle",
+    "base_cpi": "baserpi baserpi87 baseindex basehicp refcpiondateddate dateddatecpi",
+    "cpi_lag": "indexationlag inflationlag",
+}
+SPELLINGS = {field: tuple(others.split()) for field, others in _VENDOR_HEADINGS.items()}
+SPELLINGS |= {term: () for term in TERM_READERS if term not in SPELLINGS}
+
+COLUMN_OPTIONS: dict[str, Option[str | None]] = {
+    field: Option(
+        f"{field}_column",
+        f"The heading of the {field} column."
+        + " Any other column can be named in the same way." * (field == "maturity"),
+        read_text,
+        None,
+        listed=field in ("maturity", "price"),
+    )
+    for field in SPELLINGS
+}
+
+# A heading must be made wholly of a field's words, so `Bid Size` and `Call Price` are no price.
+_UNITS = "pct percent in usd eur gbp chf jpy cad aud local per 100"
+_PRICE = (
+    f"price px prc clean quote quoted best composite market mkt current latest live indicative "
+    f"close closing eod end of day official reference evaluated bond {_UNITS}"
+)
+_YIELD = f"yield yld to mid bid ask asked offer close closing market gross street 1 {_UNITS}"
+_OF_A_BOND = "security sec bond instrument issue"
+
+# A field's key words, of which a heading needs one, and the words that may go with them.
+_WORDS = {
+    "maturity": ("maturity matures mat due", "date dt final legal stated dd mm yy"),
+    "coupon": ("coupon cpn interestrate", f"rate annual current nominal fixed pa {_UNITS}"),
+    "bid": ("bid", _PRICE),
+    "ask": ("asked ask offered offer ofr", _PRICE),
+    "dirty_price": ("dirty fullprice invoiceprice", f"{_PRICE} mid last bid ask"),
+    "price": ("price px prc mid closing", f"{_PRICE} last settlement trade traded"),
+    "yield": ("ytw ytm yield yld", f"{_YIELD} worst maturity mty redemption"),
+    "id": (
+        "isin cusip sedol figi wkn valor epic tidm identifier id symbol code",
+        f"number no primary {_OF_A_BOND}",
+    ),
+    "name": ("name description desc des", f"short long full {_OF_A_BOND}"),
+    "product": ("product bondtype issuetype sectype", "type"),
+    "inflation_factor": ("inflationfactor inflationratio indexratio indexfactor", "inflation cpi"),
+    "currency": ("currency ccy crncy", f"code iso local trading {_OF_A_BOND}"),
+    "rating": ("rating rtg", "sp moodys moody fitch composite credit bbg long term"),
+    "quote_date": ("quotedate pricingdate valuationdate cobdate today", "price"),
+}
+_ASIDE = re.compile(r"[/|]\s*(quantity|qty|size|state)\b.*", re.IGNORECASE)
+_LIKE_A_PRICE = re.compile("price|px|prc|bid|ask|offer|clean|close|kurs|cours|prix|prezzo|precio")
+_NO_QUOTE = re.compile(
+    "yield|yld|yt[mwc]|call|put|issue|change|chg|size|qty|spread|date|cost|purchase|source|model"
+)
+_SECOND_BEST = re.compile("clos|eod|endofday|reference|due|usd|eur|gbp|chf|jpy|cad|aud")
+_LONGEST = 60
+
+
+def _pattern(key_words: str, others: str) -> re.Pattern[str]:
+    key = "|".join(key_words.split())
+    any_word = "|".join(dict.fromkeys([*key_words.split(), *others.split()]))
+    return re.compile(f"(?:{any_word})*(?:{key})(?:{any_word})*")
+
+
+@lru_cache(maxsize=1)
+def _patterns() -> dict[str, re.Pattern[str]]:
+    return {field: _pattern(*words) for field, words in _WORDS.items()}
+
+
+def field_by_words(heading: str) -> str | None:
+    key = heading_key(_ASIDE.sub("", heading))
+    if len(key) > _LONGEST:
+        return None
+    return next((field for field, words in _patterns().items() if words.fullmatch(key)), None)
+
+
+def is_second_best(heading: str) -> bool:
+    """Beside a plainer heading, it is likely an older or converted price, or a coupon's date."""
+    return bool(_SECOND_BEST.search(heading_key(heading)))
+
+
+def looks_like_a_price(heading: str) -> bool:
+    key = heading_key(heading)
+    return bool(_LIKE_A_PRICE.search(key)) and not _NO_QUOTE.search(key)

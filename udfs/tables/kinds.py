@@ -1,0 +1,118 @@
+"""What a table's names and ids say about its securities, where its other columns do not."""
+
+import re
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray, IntArray, TextArray
+from bondrv.core.bonds.markets import MARKET_NAMES, MARKETS
+from bondrv.core.bonds.terms import UNSTATED, Kind
+from bondrv.core.faults import Faults
+from bondrv.udfs.cells.choices import read_texts
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.grid import text_of
+from bondrv.udfs.cells.numbers import read_numbers
+from bondrv.udfs.cells.options import Options
+from bondrv.udfs.tables.headed import HeadedTable
+from bondrv.udfs.tables.terms import TERM_READERS
+
+# Tradeweb types every euro security "Conventional"; only the ticker in its name tells them apart.
+KINDS_OF_TICKERS = {
+    ticker: kind
+    for kind, tickers in {
+        Kind.LINKER: "BTPEI BTPSI DBREI DBRI OBLI OATEI OATI SPGEI SPGBEI UKGI UKTI TII",
+        Kind.FLOATER: "CCT CCTS",
+        Kind.BILL: "BOT BOTS BTC BTF BUB BUBILL DTC EUB LET PTC RATB RFTB UKTB",
+        Kind.STRIP: "UKR UKS",
+    }.items()
+    for ticker in tickers.split()
+}
+_TICKER_NAME = re.compile(r"([A-Z]+) +([\d./ ]+ )?\d\d/(\d\d/)?\d\d(\d\d)?")
+_KIND_WORDS = {
+    kind: re.compile(words, re.IGNORECASE)
+    for kind, words in {
+        Kind.LINKER: r"\btips\b|\b(treasury|tsy|ust?|govt)\b.*\btip\b|\binde?x.?link|\binflation"
+        r"|\binfl\b|\blinkers?\b|\bi/l\b|\bilb\b|\([chr]pi\w*\)|\b[cr]pi.?link|€i\b",
+        Kind.FIXED_TO_FLOAT: r"\b(fix(ed)?|fxd?).{0,4}(float|frn|flt)",
+        Kind.FLOATER: r"\bfrns?\b|\bfloating.rate|\bfloater|.\bfloat\b|\bfltg\b",
+        Kind.STRIP: r"\bstrip(s|ped)?\b",
+        Kind.BILL: r"\b(t-?)?bills?\b",
+    }.items()
+}
+_ANY_KIND_WORD = re.compile("tip|in[dfk]|i/l|ilb|pi|€i|fl[ot]|frn|strip|bill", re.IGNORECASE)
+_NO_COUPON = re.compile(r"(?i:\bzero\b)|^[A-Z]+ +\d\d/(\d\d/)?\d\d(\d\d)?$")
+_TYPE_FIELDS = ("type", "coupon_type", "product")
+
+_ISIN = re.compile(r"[A-Z]{2}[A-Z\d]{9}\d")
+
+
+def security_kinds(sheet: HeadedTable, options: Options) -> tuple[Column | None, BoolArray]:
+    """Kinds by the type columns, then by the name or an inflation factor; and the rows whose name
+    shows that they have no coupon."""
+    no_coupon = np.zeros(len(sheet), bool)
+    if sheet.places.keys().isdisjoint([*_TYPE_FIELDS, "name", "inflation_factor"]):
+        return None, no_coupon
+    kinds: Column = sheet.read("type", TERM_READERS["type"], options)
+    said = [kinds.values]
+    for field in _TYPE_FIELDS[1:]:
+        if field in sheet:
+            column = sheet.read(field, TERM_READERS["type"], options)
+            is_label = field == "product"
+            kinds.faults.merge(Faults() if is_label else column.faults)
+            said.append(_unless_paying(column.values, sheet) if is_label else column.values)
+    if "name" in sheet:
+        by_name, no_coupon = _kinds_in_names(sheet, options)
+        said.append(by_name)
+    if "inflation_factor" in sheet:
+        factor = sheet.read("inflation_factor", read_numbers, options).values
+        # Some vendors give a nominal bond a factor of 0 or 1.
+        said.append(np.where((factor > 0) & (factor != 1), Kind.LINKER, UNSTATED))
+    values = reduce(lambda first, later: np.where(first == UNSTATED, later, first), said)
+    return replace(kinds, values=values, blank=kinds.blank & (values == UNSTATED)), no_coupon
+
+
+def kind_in_name(name: str) -> int:
+    """What a name's ticker or words say; UNSTATED for most."""
+    if (match := _TICKER_NAME.fullmatch(name)) and match[1] in KINDS_OF_TICKERS:
+        return KINDS_OF_TICKERS[match[1]]
+    if not _ANY_KIND_WORD.search(name):
+        return UNSTATED
+    return next((kind for kind, words in _KIND_WORDS.items() if words.search(name)), UNSTATED)
+
+
+def _kinds_in_names(sheet: HeadedTable, options: Options) -> tuple[IntArray, BoolArray]:
+    names = sheet.read("name", read_texts, options).values.tolist()
+    said = {name: (kind_in_name(name), bool(_NO_COUPON.search(name))) for name in set(names)}
+    kinds, no_coupon = np.array([said[name] for name in names], np.intp).reshape(-1, 2).T
+    kinds = _unless_paying(kinds, sheet)
+    if (kinds[np.array(names, bool)] == Kind.STRIP).all():  # then the curve is one of strips
+        return np.full(len(names), UNSTATED), (no_coupon > 0) | (kinds == Kind.STRIP)
+    return kinds, no_coupon > 0
+
+
+def _unless_paying(kinds: IntArray, sheet: HeadedTable) -> IntArray:
+    """Bill and Strip also name companies and product lines, whose bonds pay a coupon."""
+    kinds = kinds.copy()
+    for row in ((kinds == Kind.BILL) | (kinds == Kind.STRIP)).nonzero()[0].tolist():
+        coupon = text_of(sheet.body[row][sheet.places["coupon"]]) if "coupon" in sheet else ""
+        if re.search("[1-9]", coupon):
+            kinds[row] = UNSTATED
+    return kinds
+
+
+def foreign_faults(ids: TextArray, market: int) -> Faults:
+    """In a list of several countries' bonds, those that one government market does not cover."""
+    name, faults = MARKET_NAMES[market], Faults()
+    home = set(MARKETS[name].countries.split())
+    prefixes = {text[:2] for text in ids.tolist() if len(text) == 12} if home else set()
+    if not prefixes & home or prefixes <= home:
+        return faults
+    for row, text in enumerate(ids.tolist()):
+        if text[:2] not in home and _ISIN.fullmatch(text):
+            faults[row] = (
+                f"left out: an ISIN of {text[:2]} does not belong to {name}; "
+                "a market column gives each bond its own"
+            )
+    return faults

@@ -1,0 +1,269 @@
+"""`QuotedTable`: a bond table with its quotes as clean prices."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray, FloatArray, IntArray
+from bondrv.core.bonds.calendars import add_business_days
+from bondrv.core.bonds.doubtful import price_doubts
+from bondrv.core.bonds.quotes import Quotes
+from bondrv.core.bonds.suspects import contradicted_yields
+from bondrv.core.bonds.terms import OLD_LAG
+from bondrv.core.bonds.workouts import priced_at_clean
+from bondrv.core.curves.curve import Curve
+from bondrv.core.doubts import doubt
+from bondrv.core.faults import Faults, InputError
+from bondrv.core.inflation.index import PriceIndex
+from bondrv.core.inflation.indexation import has_old_lag
+from bondrv.core.inflation.old_gilts import quoted_price, real_price, stale_index_doubts
+from bondrv.core.spreads.measures import MEASURES, Unit
+from bondrv.core.spreads.valuation import MarketData
+from bondrv.udfs.blocks.curve_block import CURVE
+from bondrv.udfs.cells.column import Column
+from bondrv.udfs.cells.dates import read_dates
+from bondrv.udfs.cells.grid import Cells, text_of
+from bondrv.udfs.cells.options import Option, Options
+from bondrv.udfs.cells.prices import PRICE_UNIT
+from bondrv.udfs.cells.rates import RATE_UNIT, percent_twice
+from bondrv.udfs.tables.bond_table import TERMS_TABLE_OPTIONS, BondTable, read_bond_table
+from bondrv.udfs.tables.columns import with_date_order
+from bondrv.udfs.tables.headed import HeadedTable, listed_headings
+from bondrv.udfs.tables.headings import COLUMN_OPTIONS, field_by_words, looks_like_a_price
+from bondrv.udfs.tables.linkers import LinkerRows, of_the_index
+from bondrv.udfs.tables.market_data import MARKET_FIELDS, market_data, table_market
+from bondrv.udfs.tables.measures import QUOTE, QUOTE_OPTIONS, clean_at_quote, read_quote_column
+
+BOND_TABLE_OPTIONS: tuple[Option[Any], ...] = (*TERMS_TABLE_OPTIONS, PRICE_UNIT, *QUOTE_OPTIONS)
+# For functions whose curve is an argument.
+ON_CURVE_OPTIONS = tuple(option for option in BOND_TABLE_OPTIONS if option is not CURVE)
+
+_SINGLE_QUOTES = ("price", "bid", "ask", "dirty_price", "last_price", "yield")  # the best first
+_LONGEST_SETTLEMENT = 5  # business days
+
+
+@dataclass(frozen=True)
+class QuotedTable(BondTable):
+    quotes: Quotes  # of the good rows
+    # Where linkers' `quotes` are restated; by place in the input.
+    quote_scale: FloatArray | None = None  # the price as quoted, over that in `quotes`
+    season: FloatArray | None = None  # what adjusting for it added to the yield; else NaN
+
+    def restated(self, mid: FloatArray) -> Self:
+        """With each good row's bid and ask scaled to another mid."""
+        factor = mid / self.quotes.mid
+        scale = np.ones(self.rows.size) if self.quote_scale is None else self.quote_scale.copy()
+        scale[self.rows.kept] /= factor
+        quotes = replace(self.quotes, bid=self.quotes.bid * factor, ask=self.quotes.ask * factor)
+        return replace(self, quotes=quotes, quote_scale=scale)
+
+    def as_quoted(self, prices: FloatArray) -> FloatArray:
+        """The good rows' prices, from the terms of `quotes` to those of the table."""
+        return prices if self.quote_scale is None else prices * self.quote_scale[self.rows.kept]
+
+    def in_season(self, yields: FloatArray) -> FloatArray:
+        """The same for their yields."""
+        return (
+            yields if self.season is None else yields - np.nan_to_num(self.season[self.rows.kept])
+        )
+
+    @property
+    def unadjusted_linkers(self) -> BoolArray:
+        """The good rows whose quotes still hold the season."""
+        return self.bonds.is_linker & (self.season is None or np.isnan(self.season[self.rows.kept]))
+
+    def doubted(self, doubts: Faults) -> Self:
+        """A doubted row is not fit to trade on."""
+        table = super().doubted(doubts)
+        stale = Faults(table.quotes.stale)
+        stale.merge(table.rows.doubts.take(table.rows.kept))
+        return replace(table, quotes=replace(table.quotes, stale=stale))
+
+    def _keeping(self, keep: IntArray) -> Self:
+        return replace(super()._keeping(keep), quotes=self.quotes.take(keep))
+
+
+def read_quoted_table(
+    settle: np.datetime64,
+    cells: Cells,
+    options: Options,
+    *more_fields: str,
+    curve: Curve | None = None,
+    every_currency: bool = False,
+    linkers: LinkerRows = LinkerRows.LEFT_OUT,
+    index: PriceIndex | None = None,
+) -> QuotedTable:
+    """Terms and quotes. A row with no quote falls back on `last_price`, and is marked stale.
+
+    `curve` is the function's own curve argument, for quotes that are spreads. Linkers' quotes come
+    back as real prices, for which an old gilt needs its `index`.
+    """
+    more_fields = (*more_fields, *MARKET_FIELDS, *filter(None, [stated_measure(options)]))
+    table = read_bond_table(
+        settle, cells, options, *more_fields, every_currency=every_currency, linkers=linkers
+    )
+    fields, measure = quote_fields(table.sheet, options)
+    if fields == ["yield"] and QUOTE not in options:
+        _doubt_a_price_passed_over(table.sheet)
+    if "quote_date" in table.sheet:
+        _doubt_the_date(table, options)
+    faults, stale = Faults(), Faults()
+    sides = [_clean_prices(table, field, measure, options, faults, curve) for field in fields]
+    bid, ask = sides[0], sides[-1]
+
+    missing = (np.isnan(bid) | np.isnan(ask)) & faults.good(len(bid))
+    if missing.any():
+        last_faults = Faults()
+        last = _clean_prices(table, "last_price", "price", options, last_faults)
+        stale.add(missing & ~np.isnan(last), "stale: no live quote, so last_price is used")
+        one_side = np.fmin(bid, ask)
+        stale.add(missing & ~np.isnan(one_side), "stale: quoted on one side only")
+        price = np.where(np.isnan(last), one_side, last)
+        unpriced = f"no quote: {' and '.join(fields)} blank or 0"
+        faults.add(missing & np.isnan(price), lambda row: last_faults.get(row, unpriced))
+        bid, ask = np.where(missing, price, bid), np.where(missing, price, ask)
+    stale.add(bid > ask + 1e-9, lambda i: f"crossed: bid {bid[i]:.6g} is above ask {ask[i]:.6g}")
+    quotes = Quotes(bid, ask, len(fields) == 2, stale)
+    quoted = QuotedTable(**vars(table), quotes=quotes).without(faults)
+    if quoted.bonds.is_linker.any():
+        quoted = _in_real_prices(quoted, measure, index)
+    quoted = quoted.doubted(price_doubts(quoted.bonds, quoted.quotes.mid))
+    if RATE_UNIT in options:
+        is_yield = measure == "yield"
+        yields = priced_at_clean(quoted.bonds, quoted.quotes.mid).yld if is_yield else None
+        quoted = quoted.doubted(percent_twice(quoted.bonds.coupon, yields, options))
+    suspect = quoted.suspect.take(quoted.rows.kept)
+    if "yield" in table.sheet and measure != "yield":
+        suspect.merge(_contradicted(quoted, options))
+    return replace(quoted, quotes=quoted.quotes.suspecting(suspect))
+
+
+def _in_real_prices(table: QuotedTable, measure: str, index: PriceIndex | None) -> QuotedTable:
+    bonds, mid, faults = table.bonds, table.quotes.mid, Faults()
+    if measure not in ("price", "yield"):
+        faults.add(bonds.is_linker, f"inflation-linked: quote a price or a yield, not {measure}")
+        return table.without(faults)
+    if not (old := has_old_lag(bonds)).any():
+        return table
+    table = replace(table, bonds=replace(bonds, cpi_lag=np.where(old, OLD_LAG, bonds.cpi_lag)))
+    bonds = replace(bonds, base_cpi=np.where(of_the_index(bonds), bonds.base_cpi, np.nan))
+    if measure == "price":
+        real = real_price(bonds, mid, index)
+        table = table.restated(real.value).without(real.faults)
+    else:
+        scale = table.rows.scatter(quoted_price(bonds, mid, index).value / mid)
+        table = replace(table, quote_scale=scale)
+    return table.doubted(stale_index_doubts(table.bonds, index))
+
+
+def _contradicted(table: QuotedTable, options: Options) -> Faults:
+    """The rows whose price is at odds with the table's own yield."""
+    try:
+        stated = table.kept(table.sheet.rates("yield", options))[0]
+    except InputError:  # the column is only a check, so it may not fail the call
+        return Faults()
+    priced = priced_at_clean(table.bonds, table.quotes.mid)
+    stated = np.where(table.bonds.is_floater, np.nan, stated)
+    return contradicted_yields(priced, table.quotes, stated, table.sheet.heading("yield"))
+
+
+def with_market(
+    table: QuotedTable, options: Options, measures: Iterable[str], curve: Curve | None = None
+) -> tuple[QuotedTable, MarketData]:
+    """The rows whose market data for `measures` can be read, and that data."""
+    market, faults = table_market(table, options, curve, measures)
+    if not faults:
+        return table, market
+    return table.without(faults), market.take(faults.good(len(table.quotes.bid)).nonzero()[0])
+
+
+def quote_fields(sheet: HeadedTable, options: Options) -> tuple[list[str], str]:
+    """The columns that hold the quote, and the measure that they are in."""
+    measure = stated_measure(options)
+    if COLUMN_OPTIONS["price"] in options and "price" in sheet:
+        is_dirty = field_by_words(sheet.heading("price")) == "dirty_price"
+        return ["price"], measure or ("dirty_price" if is_dirty else "price")
+    if measure and measure in sheet:
+        return [measure], measure
+    if "bid" in sheet and "ask" in sheet:
+        return ["bid", "ask"], measure or "price"
+    if measure not in (None, "price", "discount_rate"):
+        raise InputError(
+            f"quote={measure} needs a column headed {measure}, bid and ask, or price_column"
+        )
+    fields = [field for field in _SINGLE_QUOTES if field in sheet]
+    if "yield" in fields and fields[0] == "last_price" and _is_yesterdays(sheet):
+        del fields[0]
+    if not fields:
+        raise InputError(
+            "bonds has no quote: name the heading with price_column=, yield_column=, or "
+            f"bid_column= and ask_column=. Its header row reads {listed_headings(sheet.headings)}"
+        )
+    return fields[:1], fields[0] if fields[0] in ("yield", "dirty_price") else measure or "price"
+
+
+def stated_measure(options: Options) -> str | None:
+    return options[QUOTE] or ("discount_rate" if options[PRICE_UNIT] == "discount" else None)
+
+
+def _is_yesterdays(sheet: HeadedTable) -> bool:
+    return "previous" in sheet.heading("last_price").lower()
+
+
+def _doubt_a_price_passed_over(sheet: HeadedTable) -> None:
+    for place, heading in enumerate(map(text_of, sheet.headings)):
+        cells = (text_of(row[place]) for row in sheet.body)
+        if looks_like_a_price(heading) and any(re.search(r"\d", cell) for cell in cells):
+            doubt(
+                f"prices are made from {sheet.heading('yield')}, though {heading} looks like one: "
+                f"add price_column={heading}, or quote=yield"
+            )
+            return
+
+
+def _doubt_the_date(table: BondTable, options: Options) -> None:
+    """Prices of one day, settled on quite another, give yields that no one was quoted."""
+    try:
+        dates = table.sheet.read("quote_date", read_dates, with_date_order(table.sheet, options))
+    except InputError:  # the column is only a check, so it may not fail the call
+        return
+    quoted, bonds = table.kept(dates)[0], table.bonds
+    days, counts = np.unique(quoted[~np.isnat(quoted)], return_counts=True)
+    if 2 * counts.max(initial=0) <= len(quoted):  # then they are not the dates of one day's quotes
+        return
+    day = days[counts.argmax()]
+    latest = add_business_days(
+        np.full(len(bonds), day), np.full(len(bonds), _LONGEST_SETTLEMENT), bonds.calendar
+    )
+    if (amiss := (bonds.settle < day) | (bonds.settle > latest)).mean() > 0.5:
+        settle = bonds.settle[amiss][0]
+        when = "before" if settle < day else f"over {_LONGEST_SETTLEMENT} business days after"
+        doubt(f"settlement {settle} is {when} the table's own quote date, {day}")
+
+
+def _clean_prices(
+    table: BondTable,
+    field: str,
+    measure: str,
+    options: Options,
+    faults: Faults,
+    curve: Curve | None = None,
+) -> FloatArray:
+    """NaN where the quote is missing, or has a fault, which is added to `faults`."""
+    column: Column = read_quote_column(table.sheet, field, measure, options)
+    quotes, unreadable = table.kept(column)
+    market = market_data(options, {}, curve)
+    if MEASURES[measure].unit is Unit.SPREAD:  # a price needs none, and "Vol" may then be a volume
+        market, market_faults = table_market(table, options, curve)
+        unreadable.merge(market_faults)
+    faults.merge(unreadable)
+    quoted = (~np.isnan(quotes) & unreadable.good(len(quotes))).nonzero()[0]
+    bonds = table.bonds if len(quoted) == len(quotes) else table.bonds.take(quoted)
+    solved = clean_at_quote(measure, bonds, quotes[quoted], market.take(quoted))
+    faults.merge(solved.faults, quoted)
+    clean = np.full(len(quotes), np.nan)
+    clean[quoted] = solved.value
+    return clean

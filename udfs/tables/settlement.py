@@ -1,0 +1,31 @@
+"""`settle_by`: a table whose bonds each settle by their own market's rule."""
+
+from bondrv.core.arrays import DateArray
+from bondrv.core.bonds.calendars import add_business_days
+from bondrv.core.bonds.terms import Bonds
+from bondrv.udfs.cells.options import Option, Options, one_of
+from bondrv.udfs.tables.finding import is_fedinvest
+from bondrv.udfs.tables.headed import HeadedTable
+from bondrv.udfs.tables.headings import COLUMN_OPTIONS
+from bondrv.udfs.tables.terms import SETTLE_DAYS
+
+SETTLE_BY: Option[str] = Option(
+    "settle_by",
+    "date (default): all settle on the date given. market: that is the trade date, and each bond "
+    "settles by its market's rule or its settle_days.",
+    one_of("date", "market"),
+    "date",
+)
+
+
+def settles_same_day(sheet: HeadedTable, options: Options) -> bool:
+    """FedInvest's buy and sell prices do, but not its end-of-day price."""
+    stated = SETTLE_DAYS in options or SETTLE_DAYS.name in sheet
+    is_dealt = "bid" in sheet and "ask" in sheet and COLUMN_OPTIONS["price"] not in options
+    return is_dealt and not stated and is_fedinvest(sheet)
+
+
+def regular_settlement(traded: Bonds, sheet: HeadedTable, options: Options) -> DateArray:
+    """Of bonds whose `settle` is so far the trade date."""
+    lag = traded.settle_days * (not settles_same_day(sheet, options))
+    return add_business_days(traded.settle, lag, traded.calendar)

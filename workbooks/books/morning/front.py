@@ -1,0 +1,227 @@
+"""The first sheet, which shows one group on one screen; and the list of every bond."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import bondrv.workbooks.books.shared.parts as parts
+import bondrv.workbooks.kit.look as look
+from bondrv.workbooks.books.morning.inputs import Today
+from bondrv.workbooks.kit import Area, Line, Points, Sheet, Tick
+from bondrv.workbooks.kit.look import Style
+
+HEADINGS = {"z_score": "Z to curve", "history_z": "Z to past", "mean_bp": "Usual (bp)"}
+FORMATS = dict.fromkeys(("z_score", "history_z"), look.SIGNED_BP)
+
+_LISTED, _CURVE_POINTS, _SPARE_GROUPS = 10, 60, 30
+_LEAST_YEARS = 2
+_AXIS_LINES, _AXIS_STEPS = 5, (1, 2, 2.5, 3, 4, 5, 6, 8)
+_SHORT_LIST = "name maturity price yield cheap_bp change_bp z_score history_z signal is_new"
+_FULL_LIST = """
+    name id group rank maturity coupon price yield model_yield cheap_bp change_bp mean_bp z_score
+    history_z signal is_new
+"""
+
+
+@dataclass(frozen=True)
+class Pick:
+    """A bond of the group that is first shown."""
+
+    name: str  # its id, if the name would find another
+    years: float
+
+
+def write_front(today: Today) -> list[Pick]:
+    """Returns bonds of the group that it opens on, cheapest first, for the other sheets."""
+    front, result = today.book.sheets["Morning"], today.result
+    groups = _groups(today)
+    chosen = front.values("A5", groups.values[:1], Style("input", align="left"), "Group")
+    front.offer(chosen, groups)
+    known = today.worked(f'SUMPRODUCT(({groups}=Group&"")*({groups}<>""))>0')
+    group = today.worked(f'IF({known}, Group&"", {groups.cell(0)})')
+    member = f"({result['group']}={group})"
+    is_trusted = f'({today.shown["untrusted"]}="")*ISNUMBER({result["rank"]})'
+    ranks = today.worked(f'IF({member}*{is_trusted}, {result["rank"]}, "")')
+    count = today.worked(f"COUNT({ranks})")
+
+    for at, title, kth, spare in (("A7", "Cheapest", "SMALL", 1), ("A20", "Richest", "LARGE", 0)):
+        # No bond is in both lists.
+        rows = today.worked_down(
+            f'IF({count}<{2 * k - spare}, "", MATCH({kth}({ranks}, {k}), {ranks}, 0))'
+            for k in range(1, _LISTED + 1)
+        )
+        _short_list(today, at, title, rows)
+    _strip(today, member, ranks)
+    _charts(today, ranks, count)
+
+    other = f'"Bonds has no group "&Group&", so this is "&{group}&". Choose a group in A5."'
+    lost = f'IF(OR({known}, {group}=""), "", {other})'
+    empty = (
+        f'IF(AND({count}=0, {group}<>""), "No price in this group can be trusted: see List.", "")'
+    )
+    parts.red_line(front, *today.checks, lost, empty, f"{today.caution}&{parts.doubts(result)}")
+    return _picks(today, ranks if count.read() else result["rank"])
+
+
+def _groups(today: Today) -> Area:
+    """Their names, the largest first."""
+    result = today.result
+    firsts = sum(rank == 1 for (rank,) in result["rank"].values)
+    group, rank = result["group"], result["rank"]
+    by_size = f"IF({rank}=1, {result['n_bonds']}, -1)"
+    room = firsts + _SPARE_GROUPS
+    ends = today.worked(f"BONDRV_ENDS({group.sized(group.height, 2)}, {by_size}, {room})")
+    names, places = (ends.cell(0, at).sized(room, 1) for at in (0, 1))
+    return today.worked(f'IF({places}=1, {names}, "")')
+
+
+def _short_list(today: Today, at: str, title: str, rows: Area) -> None:
+    front, keys = today.book.sheets["Morning"], _SHORT_LIST.split()
+    corner = front.area(at)
+    front.heading(corner.sized(1, len(keys)), title)
+    columns = {key: [f"={today.of(rows.cell(k), key)}" for k in range(_LISTED)] for key in keys}
+    table = front.named(front.columns(corner.cell(1), columns, FORMATS, HEADINGS), title)
+    for key, width in (("name", parts.NAME_WIDTH), ("signal", 10)):
+        front.widen(table[key], width)
+    front.restyle(table["is_new"], Style("flag", align="center"))
+    front.restyle(table["is_new"].cell(-1), Style("header", align="center"))
+
+
+def _strip(today: Today, member: str, ranks: Area) -> None:
+    """Over the lists: the two inputs, and the group's figures."""
+    front, result, dates = today.book.sheets["Morning"], today.result, today.past.body.column(0)
+    first = today.worked(f'IFERROR(MATCH(1, {member}*({result["rank"]}=1), 0), "")')
+
+    def counted(key: str, test: str) -> str:
+        return f"SUMPRODUCT({member}*({today.column(key)}{test}))"
+
+    compared = f"SUMPRODUCT(ISNUMBER({ranks})*ISNUMBER({result['mean_bp']}))>0"
+    figures = {
+        "Settlement": (today.of(first, "settle"), look.DATE),
+        "Changes since": (f'IF({compared}, MAX({dates}), "no past")', look.DATE),
+        "Days of past": (f"IF({compared}, COUNT({dates}), 0)", look.COUNT),
+        "Live bonds": (f"COUNT({ranks})", look.COUNT),
+        "Stale or suspect": (counted("untrusted", '<>""'), look.COUNT),
+        "Noise (bp)": (today.of(first, "noise_bp"), look.BP),
+        "BUY": (counted("signal", '="BUY"'), look.COUNT),
+        "SELL": (counted("signal", '="SELL"'), look.COUNT),
+    }
+    labels = front.values("A4", [["Group", "Trade date", *figures]], Style("note"))
+    front.restyle(labels.cell(0), Style("note", align="left"))
+    for place, (formula, number_format) in enumerate(figures.values(), 2):
+        front.formula(labels.cell(1, place), f"={formula}", style=Style("headline", number_format))
+    front.widen(front.area("B5:D5"), 13)
+
+
+def _charts(today: Today, ranks: Area, count: Area) -> None:
+    front, result = today.book.sheets["Morning"], today.result
+    years = today.worked(f'IF(ISNUMBER({ranks}), {result["years"]}, "")')
+    last = _CURVE_POINTS - 1
+    places = (f"ROUND(1+({count}-1)*{step}/{last}, 0)" for step in range(_CURVE_POINTS))
+    x = today.worked_down(f'IFERROR(SMALL({years}, {place}), "")' for place in places)
+    rows = (f"MATCH({x.cell(step)}, {years}, 0)" for step in range(_CURVE_POINTS))
+    y = today.worked_down(f'IFERROR(INDEX({result["par_yield"]}, {row}), "")' for row in rows)
+
+    front.widths |= {"K": 2}
+    ticks, height = _yield_axis(today, years, y)
+    points = _points(
+        today, years, {"yield": height(result["yield"]), "cheap_bp": result["cheap_bp"]}
+    )
+    front.chart(
+        "L4:R17",
+        "Yields against the curve",
+        Line("Par curve", x, today.worked(f"IFERROR({height(y)}, 0)"), look.NAVY, has_gaps=False),
+        *points["yield"],
+        *ticks,
+        x_title="",
+        x_format='0"y"',
+    )
+    front.chart(
+        "L18:R31",
+        "Cheap (+) or rich (\u2212), basis points",
+        *points["cheap_bp"],
+        x_title="",
+        x_format='0"y"',
+        y_format="+0;-0;0",
+    )
+
+
+def _points(today: Today, years: Area, heights: dict[str, str | Area]) -> dict[str, list[Points]]:
+    """The series of both charts, made with no call: a row not drawn lies left of the axis."""
+    result, xs = today.result, {}
+    for word, *_ in parts.SIGNAL_MARKS:
+        signal = "" if word == parts.NO_SIGNAL else word
+        xs[word] = today.worked(
+            f'IF(ISNUMBER({years})*({result["signal"]}="{signal}"), {years}, -1)'
+        )
+    series = {}
+    for key, height in heights.items():
+        usual = today.worked(f'IFERROR(AVERAGE(IF(ISNUMBER({years}), {height}, "")), 0)')
+        y = today.worked(f"IF(ISNUMBER({years}), {height}, {usual})")
+        series[key] = [
+            Points(word, xs[word], y, colour, size=size, has_gaps=False)
+            for word, colour, size in parts.SIGNAL_MARKS
+        ]
+    return series
+
+
+def _yield_axis(today: Today, years: Area, par: Area) -> tuple[list[Tick], Callable[[object], str]]:
+    """Round yields that span the chosen group's, and the formula of a yield's height among them."""
+    own = today.worked(f'IF(ISNUMBER({years}), {today.result["yield"]}, "")')
+    low, high = (today.worked(f"{end}({own}, {par})") for end in ("MIN", "MAX"))
+    steps = parts.numbers([step * 10**power / 1000 for power in range(5) for step in _AXIS_STEPS])
+    spans = f"(ROUND({low}/{steps}-0.5, 0)+{_AXIS_LINES})*{steps}>={high}"
+    step = today.worked(f"MIN(IF({spans}, {steps}, 1+{high}-{low}))")
+    floor = today.worked(f"ROUND({low}/{step}-0.5, 0)*{step}")
+    lines = range(_AXIS_LINES + 1)
+    names = today.worked_down(f'ROUND(100*({floor}+{line}*{step}), 2)&"%"' for line in lines)
+    left = today.worked("0")
+    heights = today.worked(parts.numbers([line / _AXIS_LINES for line in lines]))
+    ticks = [Tick(names.cell(line), left, heights.cell(line)) for line in lines]
+    return ticks, lambda yields: f"({yields}-{floor})/({_AXIS_LINES}*{step})"
+
+
+def _picks(today: Today, ranks: Area) -> list[Pick]:
+    """If there are two or more, only those with no remark, and long enough to be worth a trade."""
+    columns = (today.result[key] for key in ("name", "id", "years", "status"))
+    rows = zip(*([cell for (cell,) in area.values] for area in (ranks, *columns)), strict=True)
+    ranked = [row[1:] for row in rows if row[0] != ""]
+    names = Counter(
+        name
+        for (name,), (rank,) in zip(
+            today.result["name"].values, today.result["rank"].values, strict=True
+        )
+        if rank != ""
+    )
+    sound = [
+        (name, id_, years, status)
+        for name, id_, years, status in ranked
+        if not status and years > _LEAST_YEARS
+    ]
+    return [
+        Pick(name if names[name] == 1 else id_, years)
+        for name, id_, years, _ in (sound if len(sound) > 1 else ranked)
+    ]
+
+
+def write_list(today: Today) -> None:
+    sheet: Sheet = today.book.sheets["List"]
+    sheet.frozen_rows, sheet.frozen_columns = 4, 1
+    status = today.result["status"]
+    columns = {key: f"={today.column(key)}" for key in _FULL_LIST.split()}
+    signal = today.column("signal")
+    columns["signal"] = f'=IF({signal}="see List", "", {signal})'
+    columns["status"] = f'=IF({status}="blank row", "", {status})'
+    table = sheet.named(sheet.columns("A4", columns, FORMATS, HEADINGS), "Listed")
+    for key, width in (
+        ("name", parts.NAME_WIDTH),
+        ("id", parts.ID_WIDTH),
+        ("status", parts.STATUS_WIDTH),
+        ("signal", 10),
+        ("history_z", 11),
+    ):
+        sheet.widen(table[key], width)
+    sheet.filtered = table
+    sheet.long_tables.append(table)
+    for tab in ("List", "Setup"):
+        today.book.sheets[tab].alert("A3", f"={today.book.sheets['Morning'].area('A3')}")

@@ -1,0 +1,212 @@
+"""The quotes, the settings and the past, and the one call that screens them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import bondrv.workbooks.books.shared.parts as parts
+import bondrv.workbooks.kit.look as look
+from bondrv.core.curves.fits.settings import Model
+from bondrv.core.faults import InputError
+from bondrv.udfs.cells.grid import text_of
+from bondrv.workbooks.books.morning.run import UNTRUSTED, Morning
+from bondrv.workbooks.kit import Area, Book, Sheet
+from bondrv.workbooks.kit.book import day_text
+from bondrv.workbooks.kit.formulas import text_constant
+from bondrv.workbooks.kit.look import Style
+from bondrv.workbooks.kit.native_functions import as_number
+
+NO_PAST = "No past yet: keep each day's download in one folder, and give bondrv daily the folder."
+
+_COLUMNS = """
+    id name group rank maturity coupon price yield model_yield cheap_bp change_bp z_score mean_bp
+    stdev_bp history_z signal is_new years settle market n_bonds noise_bp par_yield bid ask status
+"""
+_OF_SIGNALS = {"min_z": 2.0, "min_bp": 2.0}
+_MOST_BONDS = 16_000  # with a past, since each takes a column
+_LISTED_FILES = 200
+_PRINTED_BONDS = 10
+_CPI_ROOM = 60
+
+
+@dataclass(frozen=True)
+class Today:
+    book: Book
+    morning: Morning
+    result: Area  # of RV_SCREEN
+    shown: Area  # a row for each of the result's: how its price and signal read
+    past: Area  # with a spare blank column at its right
+    checks: list[str | Area]  # what concerns every sheet, the gravest first
+    caution: Area  # a warning that may stand all day, and so must hide no other
+
+    def of(self, row: Area, key: str) -> str:
+        """A figure of the bond in a row of the result; blank if the row is."""
+        return f'IF({row}="", "", INDEX({self.column(key)}, {row}))'
+
+    def row_of(self, bond: Area) -> str:
+        """The row of the bond with this id or name; or a blank."""
+        by_id, by_name = (f'MATCH({bond}&"", {self.result[key]}, 0)' for key in ("id", "name"))
+        return f'IF({bond}="", "", IFERROR({by_id}, IFERROR({by_name}, "")))'
+
+    def worked(self, formula: str) -> Area:
+        """On the hidden sheet."""
+        return self.book.workings.formula(self.book.workings.free_column(), f"={formula}")
+
+    def worked_down(self, formulas: Iterable[str]) -> Area:
+        """A hidden column with a formula in each cell, since not every host spreads a lookup."""
+        top = self.book.workings.free_column()
+        cells = [self.book.workings.formula(top.cell(n), f"={f}") for n, f in enumerate(formulas)]
+        return top.sized(len(cells), 1)
+
+    def column(self, key: str) -> Area:
+        """Of the result, as a sheet shows it."""
+        return self.shown[key] if key in self.shown.keys else self.result[key]
+
+    def history(self, row: Area) -> Area:
+        """A column of the bond's residuals, with a row for each of `dates`; blank if untrusted."""
+        ids, body = self.past.row(0), self.past.body
+        by_id, by_name = (f"MATCH({self.of(row, key)}, {ids}, 0)" for key in ("id", "name"))
+        column = f"IFERROR({by_id}, IFERROR({by_name}, {ids.width}))"
+        at = self.worked(f'IF({row}="", {ids.width}, {column})')
+        today = f'IF({self.of(row, "untrusted")}="", {self.of(row, "cheap_bp")}, "")'
+        return self._today_and_before(today, f"INDEX({body}, 0, {at})")
+
+    def dates(self) -> Area:
+        """Today, then those of the past."""
+        return self._today_and_before("TradeDate", str(self.past.body.column(0)))
+
+    def _today_and_before(self, today: str, before: str) -> Area:
+        top = self.worked(today)
+        rest = self.book.workings.formula(top.cell(1), f'=IF(ISNUMBER({before}), {before}, "")')
+        return top.sized(1 + rest.height, 1)
+
+
+def write_inputs(book: Book, morning: Morning) -> Today:
+    front, basket = book.sheets["Morning"], morning.today
+    front.values("B5", [[basket.settle]], Style("input", look.DATE), "TradeDate")
+    book.as_of = f'"Prices of "&{day_text("TradeDate")}'
+    bonds = basket.write(book.sheets["Bonds"], "Bonds")
+    front.note = parts.source_of(book, bonds, basket.source)
+    changed = _settings(book.sheets["Setup"], morning)
+    _files(book.sheets["Setup"], morning)
+    past = _past(book.sheets["Past"], morning)
+
+    if morning.cpi:
+        _index(book.sheet("CPI"), morning.cpi)
+    options = '"sort=cheapest", "past", Past' + f', "window={morning.window}"' * morning.has_past
+    shape = last_arguments(morning, _COLUMNS, bonds.height + 1)
+    call, workings = f"=RV_SCREEN(TradeDate, Bonds, Settings, {options}, {shape})", book.workings
+    result = workings.table(workings.free_column(), call, "Result")
+    shown = workings.columns(workings.free_column(), _as_shown(result))
+
+    newest = past.cell(1)
+    backwards = "Past holds this trade date or a later one: run bondrv daily on the right files."
+    checks: list[str | Area] = [
+        parts.failure(result),
+        parts.overflow(bonds),
+        f'IF(ISNUMBER({newest}), IF({newest}>=TradeDate, "{backwards}", ""), "")',
+    ]
+    caution = workings.formula(workings.free_column(), f"={_of_files(morning)}&{changed}")
+    return Today(book, morning, result, shown, past, checks, caution)
+
+
+def last_arguments(morning: Morning, columns: str, rows: int) -> str:
+    """Any price index, and a shape for the table that no setting can change."""
+    shape = f'"header=TRUE; pad_rows={rows}; columns={",".join(columns.split())}"'
+    return '"cpi", Cpi, ' * bool(morning.cpi) + shape
+
+
+def _as_shown(result: Area) -> dict[str, str]:
+    """The formulas of `Today.shown`. `untrusted` says why, if a price is not to be believed."""
+    status, signal = result["status"], result["signal"]
+    untrusted = '""'
+    for word in UNTRUSTED:
+        untrusted = f'IF(LEFT({status}, {len(word)})="{word}", "{word}", {untrusted})'
+    is_own = f'({status}<>"")*({status}<>"blank row")*(LEFT({status}, 11)<>"doubt: past")'
+    flag = f'IF([untrusted]<>"", [untrusted], IF({is_own}, "see List", ""))'
+    return {
+        "untrusted": f"={untrusted}",
+        "price": parts.quoted(result["price"], f'{result["market"]}="US_TREASURY"'),
+        "signal": f'=IF({signal}<>"", {signal}, {flag})',
+        "is_new": f'=IF({result["is_new"]}=TRUE, "new", "")',
+        **{key: _if_trusted(result[key]) for key in ("change_bp", "history_z")},
+    }
+
+
+def _if_trusted(figures: Area) -> str:
+    """What would show as -0.0 is zero."""
+    shown = f"IF(({figures}>-0.05)*({figures}<0), 0, {figures})"
+    return f'=IF(([untrusted]="")*ISNUMBER({figures}), {shown}, "")'
+
+
+def _settings(sheet: Sheet, morning: Morning) -> str:
+    """The range Settings. Returns a warning for when it no longer suits the past."""
+    own = morning.today.cell_settings()
+    of_curves = {"market": None, "model": Model.SMOOTH.value, "group_by": "auto"} | own
+    values: dict[str, Any] = {
+        name: of_curves.pop(name, usual) for name, usual in _OF_SIGNALS.items()
+    }
+    sheet.section("Settings")
+    choices = {"model": [model.value for model in Model], "settle_by": ("market", "date")}
+    area = sheet.settings(
+        sheet.panel(len(values | of_curves) + 3), values | of_curves, choices=choices, spare=3
+    )
+    sheet.widths |= {"B": 16}
+    sheet.note = "Any option of RV_SCREEN may go in the spare rows."
+    if not morning.has_past:
+        return '""'
+    cells = [area.cell(row, 1) for row in range(len(values), area.height)]
+    joined = '&"|"&'.join(map(str, cells))
+    were = text_constant("|".join(text_of(cell.read()) for cell in cells))
+    warning = "Past was fitted under other settings, so changes mislead: use bondrv daily --set.  "
+    return f'IF({joined}={were}, "", "{warning}")'
+
+
+def _index(sheet: Sheet, rows: list[list[Any]]) -> None:
+    table = sheet.input_table("A1", rows, "Cpi", len(rows) + _CPI_ROOM, header_row=None)
+    if isinstance(rows[-1][0], date):  # the usual format would show those before 1927 as numbers
+        sheet.restyle(table.column(0), Style("input", look.DATE))
+
+
+def _files(sheet: Sheet, morning: Morning) -> None:
+    sheet.heading("D4:E4", "Files not used")
+    unused = morning.unused[-_LISTED_FILES:]
+    sheet.values(
+        "D5",
+        [[each.source, each.why] for each in unused] or [["None", ""]],
+        Style("ruled", align="left"),
+    )
+    sheet.widths |= {"D": 28, "E": 50}
+
+
+def _of_files(morning: Morning) -> str:
+    """For as long as the trade date is that of the run."""
+    if morning.missed:
+        last = morning.missed[-1]
+        warning = f"A file that may be newer was not used (see Setup). {last.source}: {last.why}"
+    elif not (warning := morning.shortfall):
+        return '""'
+    text = text_constant(f"{warning[:240]}.  ")
+    return f'IF(TradeDate={as_number(morning.today.settle):.0f}, {text}, "")'
+
+
+def _past(sheet: Sheet, morning: Morning) -> Area:
+    """All of it. The name Past covers only the window, which is all that an edit need read."""
+    (_, *ids), *dated = morning.past
+    if len(ids) > _MOST_BONDS:
+        raise InputError(
+            f"{len(ids):,} bonds have a past, and a workbook takes at most {_MOST_BONDS:,}: "
+            "write a .csv instead"
+        )
+    sheet.values("A4", [["Bond", *morning.names]], Style("tall header"))
+    sheet.values("A5", [["Date", *ids]], Style("header"))
+    if dated:
+        sheet.values("A6", [row[:1] for row in dated], Style(number_format=look.DATE))
+        sheet.values("B6", [row[1:] for row in dated], Style(number_format=look.SIGNED_BP))
+    else:
+        sheet.text("A3", NO_PAST)
+    sheet.frozen_rows, sheet.frozen_columns, sheet.printed_columns = 5, 1, _PRINTED_BONDS + 1
+    grid = sheet.area("A5").sized(1 + max(2, len(dated)), len(ids) + 2)
+    sheet.named(grid.sized(min(grid.height, 1 + morning.window), grid.width), "Past")
+    return grid

@@ -1,0 +1,1 @@
+"""What several workbooks are made of."""

@@ -1,0 +1,97 @@
+"""A function's table as a full list, as short lists, as figures and as points."""
+
+from collections.abc import Mapping, Sequence
+
+import bondrv.workbooks.kit.look as look
+from bondrv.workbooks.kit import Area, Points, Sheet
+from bondrv.workbooks.kit.sheet import Formats, Headings, Sheets
+
+ID_WIDTH, NAME_WIDTH, STATUS_WIDTH = 16, 23, 45
+NO_SIGNAL = "No signal"
+SIGNAL_MARKS = ((NO_SIGNAL, look.GREY, 4), ("BUY", look.GREEN, 5), ("SELL", look.RED, 5))
+
+
+def listing(
+    sheet: Sheet,
+    formula: str,
+    name: str,
+    rows: int,
+    formats: Formats | None = None,
+    headings: Headings | None = None,
+) -> Area:
+    """A function's table under the sheet's title, with its header frozen."""
+    sheet.frozen_rows = 4
+    table = sheet.table("A4", formula, name, rows, formats, headings=headings)
+    for heading, width in (("id", ID_WIDTH), ("name", NAME_WIDTH), ("status", STATUS_WIDTH)):
+        if heading in table.keys:
+            sheet.widen(table[heading], width)
+    return table
+
+
+def one_row(book: Sheets, formula: str) -> Area:
+    """A function's table of one row, kept on the hidden sheet for `figures` to show."""
+    return book.workings.table(book.workings.free_column(), formula, rows=2)
+
+
+def figures(sheet: Sheet, table: Area, formats: Mapping[str, str]) -> None:
+    """Columns of a table of one row, down the panel."""
+    for column, number_format in formats.items():
+        sheet.figure(sheet.panel(), column, f"={table[column]}", number_format)
+
+
+def ends(book: Sheets, table: Area, by: str | Area, count: int) -> tuple[Area, Area]:
+    """The table's rows that are highest `by` a column, and the lowest: two hidden tables."""
+    corner = book.workings.free_column()
+    book.workings.formula(corner.cell(1), f"=BONDRV_ENDS({table.body}, {by}, {count})")
+    high, low = (corner.cell(top).sized(count + 1, 1).keyed(table.keys) for top in (0, count))
+    return high, low
+
+
+def first_rows(book: Sheets, table: Area, by: Area, count: int) -> Area:
+    """A hidden table of the rows that are lowest `by` a column of distinct numbers.
+
+    Spare rows repeat the table's last, which must be blank.
+    """
+    corner, body = book.workings.free_column(), table.body
+    for place in range(1, count + 1):
+        row = f"IFERROR(MATCH(SMALL({by}, {place}), {by}, 0), {body.height})"
+        book.workings.formula(corner.cell(place), f"=INDEX({body}, {row}, 0)")
+    return corner.sized(count + 1, 1).keyed(table.keys)
+
+
+def short_list(
+    sheet: Sheet,
+    at: str,
+    title: str,
+    end: Area,
+    keys: Sequence[str],
+    formats: Formats | None = None,
+    headings: Headings | None = None,
+    **formulas: str,
+) -> Area:
+    """Columns of one of the `ends`, under a title. `formulas` gives those not shown as they are."""
+    corner = sheet.area(at)
+    sheet.heading(corner.sized(1, len(keys)), title)
+    columns = {key: formulas.get(key) or f"={end[key]}" for key in keys}
+    table = sheet.columns(corner.cell(1), columns, formats, headings)
+    for key, width in (("name", NAME_WIDTH), ("id", ID_WIDTH), ("signal", 10)):
+        if key in keys:
+            sheet.widen(table[key], width)
+    return table
+
+
+def by_signal(table: Area, x: Area, column: str, where: str = "") -> list[Points]:
+    """A column's points, coloured by the table's signals."""
+    labels = f'IF({table["signal"]}="", "{NO_SIGNAL}", {table["signal"]})'
+    labels = f'IF({where}, {labels}, "")' if where else labels
+    return [
+        Points(word, x, table[column], colour, labels, size, label=word)
+        for word, colour, size in SIGNAL_MARKS
+    ]
+
+
+def signal_or_flag(table: Area) -> str:
+    """The formula of a column of signals, which points out a bond that has a remark."""
+    status = table["status"]
+    flag = f'IF(LEFT({status}, 5)="stale", "stale", "see List")'
+    return f'=IF({table["signal"]}<>"", {table["signal"]}, IF({status}="", "", {flag}))'

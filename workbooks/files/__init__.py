@@ -1,0 +1,1 @@
+"""Reading quote files, and writing output safely."""

@@ -1,0 +1,169 @@
+"""CSV and other delimited text, in any encoding and with any usual separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from contextlib import suppress
+from datetime import datetime
+from itertools import islice
+from typing import Any
+
+from bondrv.core.faults import InputError
+from bondrv.udfs.cells.grid import MAX_CELLS, MAX_ROWS, tidy
+from bondrv.udfs.tables.headed import TITLE_ROWS, heading_key
+from bondrv.udfs.tables.headings import SPELLINGS
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_SEPARATORS = "\t;|,"  # the comma last, since it may be a decimal mark
+_MAX_LINES = MAX_ROWS + 100  # with room for titles and footers
+_NAME_HEADINGS = {word for field in ("id", "name", "issuer") for word in (field, *SPELLINGS[field])}
+_NUMBER = re.compile(r"-?(0|[1-9]\d{0,11})(\.\d+)?|-?\d\.\d+[eE]-\d\d?", re.ASCII)
+_EARLY_DIGIT = re.compile(r"\s*.{0,19}?\d", re.DOTALL)
+_DECIMAL_COMMA = re.compile(r"\s*-?[\d.]+,\d+\s*")
+_NUMBERED_DATE = re.compile(r"\s*\d\d?[-/.]\d\d?[-/.]\d")
+_ISO_DATE = re.compile(r"(19|2[0-3])\d\d-\d\d-\d\d", re.ASCII)
+
+
+def read_text_rows(content: bytes) -> list[list[Any]]:
+    text = _decode(content).rstrip("\x1a")
+    if "\0" in text[:10_000] or text.startswith(("%PDF", "PAR1")):
+        raise InputError("it is neither text nor an Excel workbook")
+    if text.lstrip().startswith(("<", "{", "[{")):
+        raise InputError(
+            "it is a web page, XML or JSON; open it in a spreadsheet and save it as CSV"
+        )
+    if declared := re.match(r'"?sep=(.)"?[;,\t]*\r?\n?', text):
+        text, separator = text[declared.end() :], declared[1]
+    elif not (separator := _separator(text[:200_000])):
+        # Columns lined up with spaces; a single space separates them only if nothing wider does.
+        gap = r" {2,}" if re.search(r"\S {2,}\S", text) else " "
+        lines = islice(io.StringIO(text, newline=None), _MAX_LINES + 1)
+        text, separator = "\n".join(re.sub(gap, "\t", line.strip()) for line in lines), "\t"
+    return _typed(_split(text, separator))
+
+
+def _decode(content: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    start = content[:2000]
+    if encoding is None and start.count(0) > len(start) / 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"it starts as {encoding} but is damaged") from None
+    from charset_normalizer import from_bytes  # slow to import
+
+    # A few accented names are too little to judge by; Windows' Western page is then the likeliest.
+    unusual = b"\n".join(islice((line for line in content.splitlines() if not line.isascii()), 500))
+    best = from_bytes(unusual).best() if re.search(rb"[\x80-\xff]{4}", unusual) else None
+    return content.decode(best.encoding if best else "cp1252", errors="replace")
+
+
+def _separator(sample: str) -> str:
+    """The separator that gives the most rows of one width."""
+
+    def regularity(separator: str) -> tuple[int, int]:
+        widths: Counter[int] = Counter()
+        with suppress(csv.Error):
+            widths.update(len(row) for row in _reader(sample, separator) if len(row) > 1)
+        width, rows = max(widths.items(), key=lambda item: item[1], default=(0, 0))
+        return rows, width > 2
+
+    best = max(_SEPARATORS, key=regularity)
+    lines = sum(bool(line.strip()) for line in sample.splitlines())
+    aligned = len(re.findall(r"^.*\S {2,}\S.*\S {2,}\S", sample[:20_000], re.MULTILINE))
+    return best if regularity(best)[0] > (lines / 2 if aligned > 2 else 0) else ""
+
+
+def _reader(text: str, separator: str) -> Any:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _split(text: str, separator: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    reader, cells = _reader(text, separator), 0
+    try:
+        for row in reader:
+            cells += len(row)
+            if len(rows) < _MAX_LINES and cells <= MAX_CELLS:
+                rows.append(row)
+            elif any(row):
+                raise InputError(
+                    f"it is over the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells"
+                )
+            # A quote left open swallows the rows after it, which must not vanish in silence.
+            if reader.line_num > len(rows) and any(
+                _holds_rows(cell, separator, rows) for cell in row
+            ):
+                raise InputError(f"a quotation mark in row {len(rows)} is never closed")
+    except csv.Error as error:
+        raise InputError(
+            f"row {len(rows) + 1} is not valid CSV; is a quote left open? ({error})"
+        ) from None
+    while rows and not any(map(str.strip, rows[-1])):
+        rows.pop()
+    if len(rows) * max(map(len, rows), default=0) > MAX_CELLS:
+        raise InputError(f"it is over the limit of {MAX_CELLS:,} cells")
+    return rows
+
+
+def _holds_rows(cell: str, separator: str, rows: list[list[str]]) -> bool:
+    if "\n" not in cell and "\r" not in cell:
+        return False
+    gaps = max(map(len, rows[-20:])) - 1
+    looks_like_data = (
+        line.count(separator) >= gaps > 1 and sum(map(str.isdigit, line)) > len(line) / 8
+        for line in cell.splitlines()[1:]
+    )
+    return any(looks_like_data)
+
+
+def _typed(rows: list[list[str]]) -> list[list[Any]]:
+    """Numbers and ISO dates become cells. Whatever could be misread stays text."""
+    if not rows:
+        return []
+    width = max(map(len, rows))
+    _check_widths(rows)
+    columns = zip(*(row + [""] * (width - len(row)) for row in rows), strict=True)
+    return list(map(list, zip(*map(_typed_column, columns), strict=True)))
+
+
+def _check_widths(rows: list[list[str]]) -> None:
+    """An unquoted separator inside a name or a number shifts every later cell of its row."""
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    usual = max(widths, key=widths.__getitem__, default=0)
+    widest = 0
+    for number, row in enumerate(rows, 1):
+        if len(row) > widest == usual and any(row[usual:]) and sum(map(bool, row)) > usual / 2:
+            raise InputError(
+                f"row {number} has {len(row)} cells where the others have {usual}: "
+                "put quotes around a cell that holds the separator"
+            )
+        widest = max(widest, len(row))
+
+
+def _typed_column(texts: tuple[str, ...]) -> list[Any]:
+    cells: dict[str, Any] = {text: tidy(text) or None for text in set(texts)}
+    if any(heading_key(text) in _NAME_HEADINGS for text in texts[:TITLE_ROWS]):
+        return [cells[text] for text in texts]  # the id 1.10 is not the id 1.1
+    with_digits = set(filter(_EARLY_DIGIT.match, cells))
+    numbers = {text for text in with_digits if _NUMBER.fullmatch(text.strip())}
+    numeric, digital = (sum(map(each.__contains__, texts)) for each in (numbers, with_digits))
+    others = cells.keys() - numbers
+    if numeric >= 0.8 * digital and not any(map(_DECIMAL_COMMA.fullmatch, others)):
+        cells |= {text: float(text) for text in numbers}
+    # Date cells among day-first text would look like damage done by pasting.
+    if not any(map(_NUMBERED_DATE.match, others)):
+        for text in filter(lambda text: _ISO_DATE.fullmatch(text.strip()), others):
+            with suppress(ValueError):
+                cells[text] = datetime.fromisoformat(text.strip())
+    return [cells[text] for text in texts]

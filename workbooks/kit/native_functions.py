@@ -1,0 +1,247 @@
+"""The operators and spreadsheet functions that workbooks may use: those alike in Excel and Calc.
+
+A value is a number, text, a flag, a date, None for an empty cell, or a list of rows of these.
+"""
+
+import math
+import operator
+import statistics
+from collections import Counter
+from collections.abc import Callable
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
+from itertools import chain, starmap
+from typing import Any
+
+_ERRORS = ("#N/A", "#VALUE!", "#DIV/0!", "#NUM!", "#REF!")
+_SERIAL_ZERO = date(1899, 12, 30).toordinal()
+
+Function = Callable[..., Any]
+
+
+class _CellError(Exception):
+    """Carries an error value out of a calculation."""
+
+
+def is_error(value: Any) -> bool:
+    """Whether a host shows it as a real error. bondrv's "#ERROR …" stays text."""
+    return isinstance(value, str) and value.startswith(_ERRORS)
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, (float, int, date)) and not isinstance(value, bool)
+
+
+def as_rows(value: Any) -> list[list[Any]]:
+    return value if isinstance(value, list) else [[value]]
+
+
+def as_shown(value: Any) -> Any:
+    """One cell's value, or a list of rows. A reference to an empty cell shows 0."""
+    rows = [
+        [0.0 if cell is None else cell for cell in row] if None in row else row
+        for row in as_rows(value)
+    ]
+    return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
+
+
+def as_number(value: Any) -> float:
+    if type(value) is float:
+        return value
+    if isinstance(value, date):
+        return float(value.toordinal() - _SERIAL_ZERO)
+    if isinstance(value, str):
+        raise _CellError(value if is_error(value) else "#VALUE!")
+    return float(value or 0)
+
+
+def _text(value: Any) -> str:
+    if is_error(value):
+        raise _CellError(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    return f"{as_number(value):.15g}" if is_number(value) else value or ""
+
+
+def _guarded(function: Function) -> Function:
+    def guarded(*values: Any) -> Any:
+        try:
+            return function(*values)
+        except _CellError as error:
+            return str(error)
+        except (ZeroDivisionError, statistics.StatisticsError):
+            return "#DIV/0!"
+        except (ValueError, OverflowError):
+            return "#NUM!"
+
+    return guarded
+
+
+def _each(function: Function) -> Function:
+    """Cell by cell. One cell, one row or one column is repeated to fit the others."""
+    guarded = _guarded(function)
+
+    def spread(*values: Any) -> Any:
+        grids = [value for value in values if isinstance(value, list)]
+        if not grids:
+            return guarded(*values)
+        height, width = max(map(len, grids)), max(len(grid[0]) for grid in grids)
+        # Excel and Calc disagree on ranges of unequal size, so the zip refuses them.
+        cells = list(starmap(guarded, zip(*(_flat(v, height, width) for v in values), strict=True)))
+        return [cells[at : at + width] for at in range(0, len(cells), width)]
+
+    return spread
+
+
+def _flat(value: Any, height: int, width: int) -> list[Any]:
+    rows = as_rows(value)
+    if len(rows) == 1:
+        return rows[0] * (height if len(rows[0]) > 1 else height * width)
+    return _cells([row * width for row in rows] if len(rows[0]) == 1 < width else rows)
+
+
+def _arithmetic(function: Function) -> Function:
+    return _each(lambda *values: function(*map(as_number, values)))
+
+
+def _sort_key(value: Any, other: Any = 0) -> tuple[int, Any]:
+    """Numbers come before text, and text before flags. An empty cell equals both 0 and ""."""
+    if isinstance(value, str) or (value is None and isinstance(other, str)):
+        return 1, _text(value).lower()
+    return 2 * isinstance(value, bool), as_number(value)
+
+
+def _comparison(holds: Function) -> Function:
+    @lru_cache(maxsize=256, typed=True)  # a long column is mostly the same few words
+    def compare(left: Any, right: Any) -> Any:
+        return holds(_sort_key(left, right), _sort_key(right, left))
+
+    return _each(compare)
+
+
+def _cells(*values: Any) -> list[Any]:
+    return list(chain.from_iterable(chain.from_iterable(map(as_rows, values))))
+
+
+def _numbers(*values: Any) -> list[float]:
+    return [
+        as_number(cell)
+        for cell in _cells(*values)
+        if cell is not None and (cell.startswith(_ERRORS) if type(cell) is str else is_number(cell))
+    ]
+
+
+def _summary(function: Function) -> Function:
+    return _guarded(lambda *values: function(_numbers(*values)))
+
+
+def _kth(largest: bool) -> Function:
+    def kth(values: Any, places: Any) -> Any:
+        ranked = sorted(_numbers(values), reverse=largest)
+        pick = _arithmetic(lambda k: ranked[int(k) - 1] if 1 <= k <= len(ranked) else "#NUM!")
+        return pick(places)
+
+    return _guarded(kth)
+
+
+def _index(values: Any, row: Any, column: Any = None) -> Any:
+    rows = as_rows(values)
+    if column is None:
+        row, column = (1, row) if len(rows) == 1 else (row, 1)
+    down, across = int(as_number(row)), int(as_number(column))
+    if not (0 <= down <= len(rows) and 0 <= across <= len(rows[0])):
+        return "#REF!"
+    if down and across:
+        return rows[down - 1][across - 1]
+    return [rows[down - 1]] if down else [[cells[across - 1]] for cells in rows]
+
+
+def _equal(cell: Any, wanted: Any) -> bool:
+    return cell is not None and not is_error(cell) and _sort_key(cell) == _sort_key(wanted)
+
+
+def _match(wanted: Any, values: Any, kind: float) -> Any:
+    if kind != 0:
+        raise TypeError("MATCH and VLOOKUP are evaluated for exact matches only")
+    if is_error(wanted):
+        return wanted
+    return next((at for at, cell in enumerate(_cells(values), 1) if _equal(cell, wanted)), "#N/A")
+
+
+def _vlookup(wanted: Any, table: Any, column: Any, kind: float) -> Any:
+    return _index(table, _match(wanted, _index(table, 0, 1), kind), column)
+
+
+def _countif(values: Any, wanted: Any) -> int:
+    counts = Counter((type(cell), cell) for cell in _cells(values))
+    return sum(count for (_, cell), count in counts.items() if _equal(cell, wanted))
+
+
+def _sumproduct(*values: Any) -> float:
+    def factor(cell: Any) -> float:
+        return as_number(cell) if is_number(cell) or is_error(cell) else 0.0
+
+    return sum(map(math.prod, zip(*(map(factor, _cells(each)) for each in values), strict=True)))
+
+
+def _day(serial: float) -> date:
+    return date.fromordinal(int(serial) + _SERIAL_ZERO)
+
+
+def _round(number: float, places: float) -> float:
+    step = Decimal(1).scaleb(-int(places))
+    return float(Decimal(f"{number:.15g}").quantize(step, ROUND_HALF_UP))
+
+
+NATIVE_FUNCTIONS: dict[str, Function] = {
+    "+": _arithmetic(operator.add),
+    "-": _arithmetic(operator.sub),
+    "*": _arithmetic(operator.mul),
+    "/": _arithmetic(operator.truediv),
+    "^": _arithmetic(math.pow),
+    "&": _each(lambda left, right: _text(left) + _text(right)),
+    "=": _comparison(operator.eq),
+    "<>": _comparison(operator.ne),
+    "<": _comparison(operator.lt),
+    "<=": _comparison(operator.le),
+    ">": _comparison(operator.gt),
+    ">=": _comparison(operator.ge),
+    "ABS": _arithmetic(abs),
+    "EXP": _arithmetic(math.exp),
+    "LN": _arithmetic(math.log),
+    "SQRT": _arithmetic(math.sqrt),
+    "ROUND": _arithmetic(_round),
+    "IF": _each(lambda test, yes, no=False: yes if as_number(test) else no),
+    "IFERROR": _each(lambda value, instead: instead if is_error(value) else value),
+    "NOT": _arithmetic(operator.not_),
+    "AND": _guarded(lambda *values: all(list(map(as_number, _cells(*values))))),
+    "OR": _guarded(lambda *values: any(list(map(as_number, _cells(*values))))),
+    "ISNUMBER": _each(is_number),
+    "ISTEXT": _each(lambda value: isinstance(value, str) and not is_error(value)),
+    "ISERROR": _each(is_error),
+    "LEFT": _each(lambda text, count: _text(text)[: int(as_number(count))]),
+    "MID": _each(lambda text, at, count: _text(text)[int(as_number(at)) - 1 :][: int(count)]),
+    "FIND": _each(lambda wanted, text: float(_text(text).find(wanted) + 1) or "#VALUE!"),
+    "SUBSTITUTE": _each(lambda text, old, new: _text(text).replace(old, new)),
+    "DAY": _arithmetic(lambda serial: float(_day(serial).day)),
+    "MONTH": _arithmetic(lambda serial: float(_day(serial).month)),
+    "YEAR": _arithmetic(lambda serial: float(_day(serial).year)),
+    "SUM": _summary(math.fsum),
+    "MIN": _summary(lambda numbers: min(numbers, default=0.0)),
+    "MAX": _summary(lambda numbers: max(numbers, default=0.0)),
+    "AVERAGE": _summary(statistics.fmean),
+    "STDEV": _summary(statistics.stdev),
+    "SMALL": _kth(largest=False),
+    "LARGE": _kth(largest=True),
+    "SUMPRODUCT": _guarded(_sumproduct),
+    "COUNT": lambda *values: sum(map(is_number, _cells(*values))),
+    "COUNTA": lambda *values: sum(cell is not None for cell in _cells(*values)),
+    "COUNTIF": _guarded(_countif),
+    "ROWS": lambda values: len(as_rows(values)),
+    "COLUMNS": lambda values: len(as_rows(values)[0]),
+    "TRANSPOSE": lambda values: list(map(list, zip(*as_rows(values), strict=True))),
+    "INDEX": _guarded(_index),
+    "MATCH": _guarded(_match),
+    "VLOOKUP": _guarded(_vlookup),
+}

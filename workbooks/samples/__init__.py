@@ -1,0 +1,1 @@
+"""Illustrative data, generated from fixed seeds."""
