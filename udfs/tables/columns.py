@@ -7,7 +7,7 @@ import numpy as np
 
 from bondrv.core.arrays import TextArray, offsets_from_counts
 from bondrv.core.bonds.schedules import Schedule
-from bondrv.core.doubts import is_strict, noted
+from bondrv.core.doubts import doubt, is_strict, noted
 from bondrv.core.faults import Faults
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import EMPTY, Column
@@ -18,11 +18,12 @@ from bondrv.udfs.cells.dates import (
     read_maturities,
     shown_order,
 )
-from bondrv.udfs.cells.grid import text_of
+from bondrv.udfs.cells.grid import shown, text_of
 from bondrv.udfs.cells.options import OptionError, Options
 from bondrv.udfs.cells.prices import read_strikes
 from bondrv.udfs.cells.schedules import SchedulesById, schedule_from_entries
 from bondrv.udfs.tables.headed import HeadedTable
+from bondrv.udfs.tables.headings import COLUMN_OPTIONS
 from bondrv.udfs.tables.terms import (
     BOND_TERMS,
     COUPON,
@@ -103,6 +104,8 @@ def _terms(sheet: HeadedTable, ids: TextArray, options: Options) -> dict[str, Co
         name, sources = option.name, []
         if name == "accrued" and name in sheet:
             sources += [_floaters_accrued(sheet, options)] if "margin" in terms else []
+        elif name == "business_day" and _is_a_vendors(name, sheet, options):
+            _doubt_payment_rule(sheet, options)
         elif name in sheet and name in _SELDOM_A_TERM:
             sources.append(_unless_unreadable(sheet.read(name, TERM_READERS[name], options)))
         elif name in sheet and name != "type":
@@ -124,6 +127,22 @@ def _terms(sheet: HeadedTable, ids: TextArray, options: Options) -> dict[str, Co
     if "market" in terms:
         terms["market"] = with_government_markets(terms["market"], ids)
     return terms
+
+
+def _is_a_vendors(name: str, sheet: HeadedTable, options: Options) -> bool:
+    """Whether the term's column is neither headed with its exact name nor pointed to."""
+    is_ours = name not in sheet or COLUMN_OPTIONS[name] in options
+    return not is_ours and sheet.heading(name).lower() != name
+
+
+def _doubt_payment_rule(sheet: HeadedTable, options: Options) -> None:
+    """A vendor's `Following` mostly delays the payment, and leaves the interest period alone."""
+    rule = sheet.read("business_day", TERM_READERS["business_day"], options)
+    if (rule.values[rule.required_faults().good(len(rule))] > 0).any():
+        doubt(
+            f"column {shown(sheet.heading('business_day'))} is taken to move payments only, and "
+            "is not used: if interest periods move too, head it business_day"
+        )
 
 
 def _unless_unreadable(column: Column) -> Column:

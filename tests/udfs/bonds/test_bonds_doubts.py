@@ -90,6 +90,24 @@ def test_a_vendors_words_under_a_terms_heading_cost_no_figure():
     assert found["status"][0].startswith('doubt: call_notice "30-60 days"')
 
 
+@pytest.mark.parametrize(
+    ("heading", "rule", "option", "days", "doubted"),
+    [
+        ("Business Day", "Following", "", 37, True),
+        ("Business Day", "Unadjusted", "", 37, False),
+        ("Business Day", "New York", "", 37, False),
+        ("Business Day", "Following", "business_day_column=Business Day", 36, False),
+        ("business_day", "Following", "", 36, False),
+    ],
+)
+def test_a_vendors_business_day_moves_no_interest_period(heading, rule, option, days, doubted):
+    """15 November 2026 is a Sunday."""
+    table = [["maturity", "coupon", "price", heading], ["2036-11-15", 0.05, 101, rule]]
+    found = columns(BOND_MEASURES("2026-12-22", table, "US_CORP", option))
+    assert found["accrued"] == approx([5 * days / 360])
+    assert found["status"][0].endswith("business_day") if doubted else found["status"] == [""]
+
+
 CURVE = udfs.CURVE_BUILD("2026-12-22", ["1Y", "30Y"], [0.04, 0.04])
 
 
