@@ -6,6 +6,7 @@ from bondrv.core.arrays import FloatArray
 from bondrv.core.bonds.workouts import Priced
 from bondrv.core.bonds.yields import compounding_frequency
 from bondrv.core.curves.curve import Curve, continuous_from_rate, rate_from_continuous
+from bondrv.core.doubts import doubt
 from bondrv.core.faults import Faults, Solved
 from bondrv.core.inflation.linkers import Linkers
 from bondrv.core.inflation.projection import Projection
@@ -13,6 +14,7 @@ from bondrv.core.solver import solve
 
 _LOWEST, _HIGHEST = -2.0, 2.0  # log growth a year
 _GRACE = 1.0  # years past a curve's longest input
+_NO_INFLATION = 0.0025  # a real curve leaves its own linkers well inside this
 
 
 def nominal_yield(real: Priced, curve: Curve) -> Solved:
@@ -29,6 +31,14 @@ def nominal_yield(real: Priced, curve: Curve) -> Solved:
         f"curve ends at {curve.span[1]:.3g} years, so this breakeven rests on a guess",
     )
     return Solved(rate_from_continuous(rate, compounding_frequency(bonds).astype(np.intp)), faults)
+
+
+def plain_breakeven(real: Priced, nominal: FloatArray) -> FloatArray:
+    breakeven = nominal - real.yld
+    known = breakeven[~np.isnan(breakeven)]
+    if (np.abs(known) < _NO_INFLATION).sum() > len(known) / 2:
+        doubt("most breakevens are near zero: curve and benchmark_yield must be nominal, not real")
+    return breakeven
 
 
 def fisher_breakeven(real: Priced, nominal: FloatArray) -> FloatArray:

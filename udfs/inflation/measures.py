@@ -9,7 +9,12 @@ from bondrv.core.arrays import BP, BoolArray, FloatArray
 from bondrv.core.bonds.dates import date_in_month
 from bondrv.core.bonds.workouts import priced_at_clean
 from bondrv.core.faults import Faults, InputError, Solved
-from bondrv.core.inflation.breakevens import curve_breakeven, fisher_breakeven, nominal_yield
+from bondrv.core.inflation.breakevens import (
+    curve_breakeven,
+    fisher_breakeven,
+    nominal_yield,
+    plain_breakeven,
+)
 from bondrv.core.inflation.carry import curve_repo, linker_carry
 from bondrv.core.inflation.index import PriceIndex
 from bondrv.core.inflation.linkers import Linkers, yield_out_of_season
@@ -142,7 +147,7 @@ def _add_breakevens(
         faults.update({row: why for row, why in on_curve.faults.items() if unstated[row]})
         nominal = np.where(unstated, on_curve.value, nominal)
     faults.add(np.isnan(nominal), "benchmark_yield is blank")
-    found.add("breakeven", Solved(nominal - real.yld, faults))
+    found.add("breakeven", Solved(plain_breakeven(real, nominal), faults))
     found.columns["fisher_breakeven"] = fisher_breakeven(real, nominal)
     if curve is not None:
         found.add("curve_breakeven", curve_breakeven(linkers, curve, options[SEASONALITY]))

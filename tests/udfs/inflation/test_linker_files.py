@@ -13,6 +13,7 @@ from bondrv.udfs import (
     BOND_YIELD,
     CPI_REFERENCE,
     CPI_SEASONALITY,
+    CURVE_BUILD,
     CURVE_YIELD,
     FIT_NS,
     FIT_SMOOTH,
@@ -220,3 +221,12 @@ def test_an_old_gilt_is_doubted_on_the_days_when_a_print_may_or_may_not_be_out()
     found = frame(LINKER_MEASURES("2025-08-21", quotes, rows("uk-rpi.csv"), "GOVT", "terms", terms))
     doubted = found.status.str.contains("July 2025 may not have been out", na=False)
     assert set(found.id[doubted]) == {"GB0008932666", "GB0031790826"}
+
+
+def test_a_real_curve_given_for_the_nominal_one_is_doubted():
+    tips = "2026-03-23", rows("schwab-tips-2026-03.csv")
+    real, nominal = FIT_SMOOTH(*tips, "UST"), CURVE_BUILD(tips[0], ["1Y", "30Y"], [0.037, 0.049])
+    assert "must be nominal" in LINKER_MEASURES(*tips, None, "UST; strict=TRUE", "curve", real)
+    found = frame(LINKER_MEASURES(*tips, None, "UST", "curve", nominal))
+    assert found.breakeven.median() > 0.02
+    assert not found.status.str.contains("must be nominal").any()
