@@ -13,7 +13,8 @@ from bondrv.core.bonds.schedules import Schedule, row_date_keys
 from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.column import Column, UnreadableError, parse_each
 from bondrv.udfs.cells.dates import read_future_dates
-from bondrv.udfs.cells.grid import Cells, error_in, is_blank, is_missing, text_of
+from bondrv.udfs.cells.grid import Cells, error_in, is_blank, is_missing
+from bondrv.udfs.cells.ids import by_id, id_key
 from bondrv.udfs.cells.options import Options, Reader
 
 # Entries end at a semicolon or a new line, or at a comma that is followed by another date.
@@ -35,7 +36,7 @@ class SchedulesById:
 
     def for_bonds(self, ids: Sequence[str]) -> Column:
         known = {name: row for row, name in enumerate(self.ids)}
-        rows = np.array([known.get(name.upper(), -1) for name in ids], np.intp)
+        rows = np.array([by_id(known, name, -1) for name in ids], np.intp)
         if (rows < 0).all():
             raise InputError(f"no id in {self.column.name}, such as {self.ids[0]}, is in the table")
         schedule = self.column.values.take(np.maximum(rows, 0))
@@ -100,7 +101,7 @@ def schedule_reader(read_values: Reader[Column]) -> Reader[Column | SchedulesByI
         rows = [row for row in cells.rows if not all(map(is_blank, row))]
         if rows and all(map(_is_heading, rows[0][-2:])):
             rows = rows[1:]
-        ids = [text_of(row[0]).upper() if cells.width == 3 else "" for row in rows]
+        ids = [id_key(row[0]) if cells.width == 3 else "" for row in rows]
         if cells.width == 3 and any(is_missing(row[0]) or error_in(row[0]) for row in rows):
             raise InputError(f"{name} has a row whose id is blank or an error")
         number = {key: row for row, key in enumerate(dict.fromkeys(ids))}

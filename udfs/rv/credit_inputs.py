@@ -12,6 +12,7 @@ from bondrv.core.faults import Faults, InputError
 from bondrv.core.rv.credit_screen import RatedBonds
 from bondrv.core.spreads.measures import MEASURES
 from bondrv.udfs.cells.grid import Cells, is_missing, text_of
+from bondrv.udfs.cells.ids import by_id, id_key
 from bondrv.udfs.cells.options import Option, OptionError, Options
 from bondrv.udfs.credit.rating_names import read_ratings
 from bondrv.udfs.curves.fit_options import RANGE_OPTIONS, ROBUST, read_year_range
@@ -31,7 +32,7 @@ def _read_overrides(name: str, cells: Cells, _: Options) -> dict[str, Any]:
         raise InputError(f"{name} needs two columns: a bond's id, and the rating to give it")
     overrides: dict[str, Any] = {}
     for bond, rating in cells.rows:
-        key = text_of(bond).upper()
+        key = id_key(bond)
         stated = key and not is_missing(rating) and "rating" not in text_of(rating).lower()
         if stated and overrides.setdefault(key, rating) != rating:
             raise InputError(f"{name} gives {key} two ratings: keep one")
@@ -88,7 +89,7 @@ def _ratings(table: BondTable, options: Options) -> tuple[IntArray, Faults]:
     agency = sheet.read("rating", read_ratings, options)
     notch, faults, own = agency.values, agency.required_faults(), []
     if overrides:
-        listed = [overrides.get(name.upper()) for name in table.id.tolist()]
+        listed = [by_id(overrides, name, None) for name in table.id.tolist()]
         own.append(read_ratings("overrides", Cells.of_column(listed)))
         if own[0].blank.all():
             raise OptionError(f"no id in overrides, such as {next(iter(overrides))}, is in bonds")

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from bondrv.core.bonds.isins import isin_country
 from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.grid import is_blank, shown, text_of
+from bondrv.udfs.cells.ids import as_cusip, id_key
 from bondrv.udfs.tables.headed import HeadedTable, heading_key
 
 FieldOf = Callable[[Any], str | None]
@@ -75,6 +75,5 @@ def _id_columns(table: HeadedTable, field_of: FieldOf) -> list[list[str]]:
 
 
 def _id_keys(cells: Sequence[Any]) -> list[str]:
-    """An American ISIN holds the CUSIP, so either finds the other. A name may end in either."""
-    ids = (_BEFORE_AN_ID.sub("", text_of(cell).upper()) for cell in cells)
-    return [id_[2:11] if len(id_) == 12 and isin_country(id_) == "US" else id_ for id_ in ids]
+    """A name may end in an ISIN or a CUSIP."""
+    return [as_cusip(_BEFORE_AN_ID.sub("", id_key(cell))) for cell in cells]

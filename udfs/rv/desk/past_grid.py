@@ -10,10 +10,10 @@ from bondrv.core.doubts import doubt
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.dates import read_dates
 from bondrv.udfs.cells.grid import Cells, is_blank, shown, text_of
+from bondrv.udfs.cells.ids import by_id, id_key
 from bondrv.udfs.cells.numbers import read_numbers
 from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.rv.history.options import WINDOW
-from bondrv.udfs.rv.history.prices import id_key
 from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.headed import rows_of
 from bondrv.udfs.tables.quotes import QuotedTable
@@ -74,10 +74,10 @@ def _places(header: Sequence[Any], table: BondTable) -> list[int]:
     columns = {id_key(cell): place for place, cell in enumerate(header) if place}
     columns.pop("", None)
     kept = table.rows.kept
-    places = [columns.get(id_key(id_), 0) for id_ in table.id[kept]]
+    places = [by_id(columns, id_, 0) for id_ in table.id[kept]]
     if not all(places):
         names = table.name[kept]
-        places = [at or columns.get(id_key(n), 0) for at, n in zip(places, names, strict=True)]
+        places = [at or by_id(columns, n, 0) for at, n in zip(places, names, strict=True)]
     if not any(places):
         theirs = next(filter(None, map(text_of, header[1:])), "")
         doubt(f"past has no id of these bonds, but ids such as {shown(theirs)}, so is not used")

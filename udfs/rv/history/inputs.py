@@ -15,11 +15,12 @@ from bondrv.core.rv.history.panel import Panel, open_dates
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.dates import read_dates
 from bondrv.udfs.cells.grid import Cells, shown
+from bondrv.udfs.cells.ids import id_key
 from bondrv.udfs.cells.options import OPTIONS, Option, OptionError, Options, one_of
 from bondrv.udfs.cells.prices import PRICE_UNIT
 from bondrv.udfs.curves.fit_options import FIT_OPTIONS, read_fit_settings
 from bondrv.udfs.curves.fitted_bonds import read_fit_columns
-from bondrv.udfs.rv.history.prices import MATCH_BY, DatedPrices, id_key, read_dated_prices
+from bondrv.udfs.rv.history.prices import MATCH_BY, DatedPrices, read_dated_prices
 from bondrv.udfs.tables.bond_table import TERMS_TABLE_OPTIONS, BondTable, read_bond_table
 from bondrv.udfs.tables.columns import filled_from, for_each_row
 from bondrv.udfs.tables.financing import REPO

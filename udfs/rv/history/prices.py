@@ -13,6 +13,7 @@ from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.dates import FIRST_SERIAL, read_dates
 from bondrv.udfs.cells.grid import Cells, is_blank, shown, text_of
+from bondrv.udfs.cells.ids import by_id
 from bondrv.udfs.cells.options import Option, OptionError, Options, one_of
 from bondrv.udfs.cells.prices import read_quoted_prices
 from bondrv.udfs.tables.headed import TITLE_ROWS, HeadedTable, heading_key, read_table, rows_of
@@ -59,11 +60,6 @@ class DatedPrices:
     strangers: list[str]  # ids that no bond has
 
 
-def id_key(cell: Any) -> str:
-    """An id as it is compared."""
-    return " ".join(text_of(cell).upper().split())
-
-
 def read_dated_prices(
     cells: Cells, places: Mapping[str, int], size: int, options: Options
 ) -> DatedPrices:
@@ -75,7 +71,7 @@ def read_dated_prices(
     if options[MATCH_BY] == "order":
         options.refuse([MATCH_BY], "is for a grid, and prices lists an id in each row")
     ids, number = _distinct(table.cells("id").flat)
-    bond = np.array([places.get(id_key(cell), UNKNOWN) for cell in ids], np.intp)
+    bond = np.array([by_id(places, cell, UNKNOWN) for cell in ids], np.intp)
     strangers = [text_of(cell) for cell, at in zip(ids, bond, strict=True) if at == UNKNOWN]
     if (bond == UNKNOWN).all():
         raise _no_match(strangers, places, "")
@@ -90,7 +86,7 @@ def read_dated_prices(
 def _listed(cells: Cells, rows: Grid, places: Mapping[str, int]) -> HeadedTable | None:
     """The table, if it has a row for each price."""
     headless = cells.width == 3 and _is_like_a_date(rows[0][0])
-    if headless and id_key(rows[0][1]) in places and id_key(rows[-1][1]) in places:
+    if headless and all(by_id(places, row[1], UNKNOWN) != UNKNOWN for row in (rows[0], rows[-1])):
         return HeadedTable("prices", [None] * 3, rows, {"date": 0, "id": 1, "price": 2}, Faults())
     for row in rows[:TITLE_ROWS]:
         keys = {heading_key(cell) for cell in row if isinstance(cell, str)}
@@ -158,7 +154,7 @@ def _reading(top: Grid, places: Mapping[str, int], size: int, by_order: bool) ->
     headers = (~dated[: dated.nonzero()[0][-1]]).nonzero()[0].tolist()
     if not headers:
         return _Reading(column, 0, [], np.arange(0), (0, int(dated.sum())))
-    matches = np.array([[places.get(id_key(c), UNKNOWN) for c in beside[row]] for row in headers])
+    matches = np.array([[by_id(places, c, UNKNOWN) for c in beside[row]] for row in headers])
     known = (matches != UNKNOWN).sum(axis=1)
     best = int(known.argmax())
     header, merit = headers[best], (int(known[best]), int(dated.sum()))

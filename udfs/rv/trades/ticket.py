@@ -18,6 +18,7 @@ from bondrv.udfs.blocks.price_index import CPI
 from bondrv.udfs.cells.arguments import BondRange, OneSettle, Read
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.grid import Cells, is_blank, key_of, shown, text_of
+from bondrv.udfs.cells.ids import by_id, id_key
 from bondrv.udfs.cells.numbers import read_numbers
 from bondrv.udfs.cells.options import OptionError, Options
 from bondrv.udfs.cells.results import BLANK_ROW, Table
@@ -193,12 +194,12 @@ def _peers(table: QuotedTable) -> IntArray:
 
 def _find(legs: Legs, table: QuotedTable, names: TextArray) -> tuple[IntArray, Faults]:
     """Each leg's row of the table, or -1; and why a leg cannot be dealt."""
-    by_id, by_name = _rows_by_key(table.id), _rows_by_key(names)
+    rows_of_id, rows_of_name = _rows_by_key(table.id), _rows_by_key(names)
     found, faults = np.full(len(legs.bond), -1, np.intp), Faults(legs.faults)
     for leg, typed in enumerate(legs.bond):
         if not typed:
             continue
-        matches = by_id.get(key_of(typed)) or by_name.get(key_of(typed), [])
+        matches = by_id(rows_of_id, typed, []) or by_id(rows_of_name, typed, [])
         matches = [row for row in matches if row not in table.rows.faults] or matches[:1]
         if not matches:
             faults.setdefault(leg, f"bonds has no id or name {shown(typed)}")
@@ -215,5 +216,5 @@ def _find(legs: Legs, table: QuotedTable, names: TextArray) -> tuple[IntArray, F
 def _rows_by_key(texts: TextArray) -> dict[str, list[int]]:
     rows: dict[str, list[int]] = {}
     for row, text in enumerate(texts.tolist()):
-        rows.setdefault(key_of(text), []).append(row)
+        rows.setdefault(id_key(text), []).append(row)
     return rows
