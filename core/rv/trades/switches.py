@@ -6,8 +6,11 @@ import numpy as np
 
 from bondrv.core.arrays import BP, FloatArray, IntArray
 from bondrv.core.bonds.dates import MAX_YEARS
+from bondrv.core.bonds.terms import Bonds
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
+from bondrv.core.curves.fits.benchmark import is_bill_or_strip
 from bondrv.core.curves.fits.candidates import Candidates
+from bondrv.core.doubts import doubt
 from bondrv.core.faults import Faults
 from bondrv.core.rv.curve_screen import Screening
 from bondrv.core.spreads.convert import measure_of
@@ -63,6 +66,16 @@ class Dealable:
             "ratio": ratio,
             "cash_out": self.bid.dirty[sell] - ratio * self.ask.dirty[buy],
         }
+
+
+def doubt_unlike_pairs(bonds: Bonds, sell: IntArray, buy: IntArray) -> None:
+    apart = is_bill_or_strip(bonds)
+    unlike = (apart[sell] | apart[buy]) & (bonds.kind[sell] != bonds.kind[buy])
+    if 4 * unlike.sum() > len(sell):
+        doubt(
+            f"{unlike.sum()} of the {len(sell)} switches pair a bill or strip with another kind, "
+            "from which it trades apart: leave them out, as with exclude=*bill*,*strip*"
+        )
 
 
 def _best_switches(

@@ -6,7 +6,7 @@ from bondrv.core.arrays import IntArray
 from bondrv.core.bonds.dates import MAX_YEARS
 from bondrv.core.bonds.markets import MARKET_NAMES
 from bondrv.core.faults import Faults
-from bondrv.core.rv.trades.switches import Dealable
+from bondrv.core.rv.trades.switches import Dealable, doubt_unlike_pairs
 from bondrv.udfs.cells.arguments import BondRange, OneSettle
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.grid import key_of
@@ -67,6 +67,7 @@ def RV_SWITCHES(settle: OneSettle, bonds: BondRange, options: Options) -> Table:
     if len(rows) < 2:
         raise wrong_count("a switch needs two bonds", len(rows), table, faults)
     sell, buy = (side[: options[TOP]] for side in sides.best(rows, groups, options[MAX_GAP]))
+    doubt_unlike_pairs(candidates.bonds, sell, buy)
     ids, maturities = table.id[table.rows.kept], table.maturity[table.rows.kept]
     return Table(
         {

@@ -12,6 +12,7 @@ from bondrv.udfs import (
     BOND_PRICE,
     BOND_YIELD,
     BOND_ZSPREAD,
+    BONDRV_WHY,
     CURVE_BUILD,
     CURVE_FACTORS,
     RICH_CHEAP,
@@ -165,3 +166,20 @@ def test_a_fly_says_why_it_cannot_be_built():
     hedged = records(RV_FLY(SETTLE, FLY, "US_TREASURY", "factors", parallel))[2]
     assert hedged["short_face"] == ""
     assert "too alike" in hedged["status"]
+
+
+@pytest.mark.parametrize(
+    ("file", "settle", "market"),
+    [
+        ("tradeweb-2023-12-01.csv", "2023-12-04", "UK_GILT"),
+        ("fedinvest-2023-04-11.csv", "2023-04-11", "US_TREASURY"),
+    ],
+)
+def test_a_list_led_by_bills_and_strips_is_doubted_and_its_cure_works(file, settle, market):
+    call = settle, file_rows(file), market, "columns=sell_name,buy_name"
+    assert len(RV_SWITCHES(*call)) == 21
+    why = BONDRV_WHY()[1][1]
+    assert "switches pair a bill or strip with another kind" in why
+    _, *pairs = RV_SWITCHES(*call, why.split()[-1])
+    assert {name.split()[0] for pair in pairs for name in pair} <= {"UKT", "T"}
+    assert len(pairs) == 20
