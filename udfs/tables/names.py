@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from fractions import Fraction
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -37,19 +37,20 @@ def bond_names(
     maturity: DateArray,
 ) -> TextArray:
     """The table's `own` names. One that is missing, or that bonds share, is made from the terms."""
-    dates, names = maturity.tolist(), own.tolist()
-    bonds = {(name, day, rate) for name, day, rate in zip(names, dates, coupon, strict=True) if day}
+    dates, names, rates = maturity.tolist(), own.tolist(), coupon.tolist()
+    bonds = {(name, day, rate) for name, day, rate in zip(names, dates, rates, strict=True) if day}
     count = Counter(name for name, _, _ in bonds if name)
     name_issuers = len(count) <= count.total() / 2
     for row, (name, day) in enumerate(zip(names, dates, strict=True)):
-        if day is None or np.isnan(coupon[row]):
+        if day is None or isnan(rates[row]):
             names[row] = name or ids[row]
         elif not name or name_issuers or count[name] > 1:
             country = _country(market[row], ids[row])
             ticker = TICKERS_OF_KINDS.get((country, kind[row])) or TICKERS.get(country, "")
-            rate = _coupon_text(coupon[row], country in _IN_EIGHTHS)
+            rate = _coupon_text(rates[row], country in _IN_EIGHTHS)
             lead = _TERMS_IN_A_NAME.sub("", name) or issuer[row] or ticker
-            names[row] = f"{lead} {rate} {day:%m/%d/%y}" if lead else f"{rate}% {day:%m/%d/%y}"
+            due = f"{day.month:02}/{day.day:02}/{day.year % 100:02}"
+            names[row] = f"{lead} {rate} {due}" if lead else f"{rate}% {due}"
     return np.array(names, object)
 
 
@@ -60,8 +61,8 @@ def _country(market: Any, id_: str) -> str:
 
 
 def _coupon_text(coupon: float, in_eighths: bool) -> str:
-    percent = round(100 * float(coupon), 6)
-    whole, part = divmod(Fraction(percent), 1)
-    if in_eighths and percent > 0 and part.denominator in (2, 4, 8):
-        return f"{whole} {part}"
+    percent = round(100 * coupon, 6)
+    numerator, denominator = percent.as_integer_ratio()
+    if in_eighths and percent > 0 and denominator in (2, 4, 8):
+        return f"{numerator // denominator} {numerator % denominator}/{denominator}"
     return f"{percent:g}"
