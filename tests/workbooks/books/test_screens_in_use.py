@@ -172,3 +172,16 @@ def test_the_credit_screen_takes_a_smooth_benchmark(calc, tmp_path):
         shown = {id_: row["Cheap (bp)"] for id_, row in listed(book, "Result").items()}
         assert shown == pytest.approx({row["id"]: row["cheap_bp"] for row in expected}, abs=1e-4)
         assert book.value("Screen!A3") == ""
+
+
+def test_short_lists_end_in_blanks_when_bonds_run_out(calc, tmp_path):
+    basket = sample_treasuries()
+    few = replace(basket, rows=basket.rows[:10])
+    with calc.open(written(basket, tmp_path)) as book:
+        book.write("Bonds!A11", [[None] * len(basket.rows[0])] * (len(basket.rows) - 10))
+        cheap, rich = (book.read(name) for name in ("Cheapest", "Richest"))
+        place = cheap[0].index("ID")
+        ranked = [row["id"] for row in records(few.call(RICH_CHEAP, sort="cheapest"))]
+        assert [row[place] for row in cheap[1:6] + rich[4:0:-1]] == ranked
+        assert {cell for row in cheap[6:] + rich[5:] for cell in row} <= {"", None}
+        assert book.errors() == {}

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import bondrv.workbooks.kit.look as look
 from bondrv.workbooks.kit import Area, Points, Sheet
+from bondrv.workbooks.kit.look import Style
 from bondrv.workbooks.kit.sheet import Formats, Headings, Sheets
 
 ID_WIDTH, NAME_WIDTH, STATUS_WIDTH = 16, 23, 45
@@ -41,22 +42,27 @@ def figures(sheet: Sheet, table: Area, formats: Mapping[str, str]) -> None:
 
 def ends(book: Sheets, table: Area, by: str | Area, count: int) -> tuple[Area, Area]:
     """The table's rows that are highest `by` a column, and the lowest: two hidden tables."""
-    corner = book.workings.free_column()
-    book.workings.formula(corner.cell(1), f"=BONDRV_ENDS({table.body}, {by}, {count})")
-    high, low = (corner.cell(top).sized(count + 1, 1).keyed(table.keys) for top in (0, count))
-    return high, low
+    workings, height = book.workings, table.body.height
+    # Only row numbers go to Python: a whole table takes as long to send as to screen.
+    numbers = workings.values(workings.free_column(), [[n + 1] for n in range(height)], Style())
+    found = workings.step(f"BONDRV_ENDS({numbers}, {by}, {count})")
+    rows = [str(found.cell(place)) for place in range(2 * count)]
+    return _rows_at(book, table, rows[:count]), _rows_at(book, table, rows[count:])
 
 
 def first_rows(book: Sheets, table: Area, by: Area, count: int) -> Area:
-    """A hidden table of the rows that are lowest `by` a column of distinct numbers.
+    """A hidden table of the rows that are lowest `by` a column of distinct numbers."""
+    rows = [f"MATCH(SMALL({by}, {place}), {by}, 0)" for place in range(1, count + 1)]
+    return _rows_at(book, table, rows)
 
-    Spare rows repeat the table's last, which must be blank.
-    """
-    corner, body = book.workings.free_column(), table.body
-    for place in range(1, count + 1):
-        row = f"IFERROR(MATCH(SMALL({by}, {place}), {by}, 0), {body.height})"
-        book.workings.formula(corner.cell(place), f"=INDEX({body}, {row}, 0)")
-    return corner.sized(count + 1, 1).keyed(table.keys)
+
+def _rows_at(book: Sheets, table: Area, rows: Sequence[str]) -> Area:
+    """A hidden table of the rows with these numbers. A row is blank for anything else."""
+    corner, across = book.workings.free_column(), "{" + ",".join("1" * table.width) + "}"
+    for place, row in enumerate(rows, 1):
+        formula = f'=IF(ISNUMBER({row})*{across}, INDEX({table.body}, {row}, 0), "")'
+        book.workings.formula(corner.cell(place), formula)
+    return corner.sized(len(rows) + 1, 1).keyed(table.keys)
 
 
 def short_list(
