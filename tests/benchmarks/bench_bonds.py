@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import QuantLib as ql
-from harness import Comparison, best_time, best_times_in_turn
+from harness import Comparison, best_times_in_turn
 
 from bondrv.addin.libreoffice.worker import serial_of
 from bondrv.udfs import BOND_CONVEXITY, BOND_DURATION, BOND_YIELD
@@ -50,11 +50,12 @@ def measures(bonds):
 def run():
     bonds = random_bonds(10_000)
     rows = [(m, c, p) for (m,), (c,), (p,) in zip(*bonds, strict=True)]
-    ours, found = best_time(lambda: measures(bonds))
-    peer, expected = best_time(
-        lambda: [quantlib_measures(quantlib_bond(m, c), p) for m, c, p in rows], 2
-    )
-    gap = np.abs(np.array(found)[:, :, 0].T / np.array(expected) - 1).max()
+
+    def quantlib_table():
+        return [quantlib_measures(quantlib_bond(m, c), p) for m, c, p in rows]
+
+    ours, peer = best_times_in_turn(lambda: measures(bonds), quantlib_table, 5, repeats=10)
+    gap = np.abs(np.array(measures(bonds))[:, :, 0].T / np.array(quantlib_table()) - 1).max()
     name = "Yield, duration and convexity of 10,000 bonds, as three formulas"
     yield Comparison(name, ours, peer, at_least_faster=40, note=f"Largest relative gap {gap:.0e}.")
 
