@@ -15,10 +15,7 @@ def with_sides_joined(sheet: HeadedTable, ids: TextArray, faults: Faults) -> Hea
     if "side" not in sheet or "price" not in sheet or "bid" in sheet or "ask" in sheet:
         return sheet
     marks = sheet.cells("side").flat
-    sides = [
-        _SIDES.get(heading_key(cell).translate(FULL_WIDTH), "" if is_missing(cell) else None)
-        for cell in marks
-    ]
+    sides = [_SIDES.get(heading_key(cell).translate(FULL_WIDTH)) for cell in marks]
     labels = ids.tolist() if "id" in sheet or "name" in sheet else [""] * len(sheet)
     terms = (map(text_of, sheet.cells(field).flat) for field in ("maturity", "coupon"))
     rows_of_bond: dict[Any, list[int]] = {}
@@ -32,10 +29,10 @@ def with_sides_joined(sheet: HeadedTable, ids: TextArray, faults: Faults) -> Hea
     prices = sheet.cells("price").flat
     quotes: dict[str, list[Any]] = {"bid": [None] * len(sheet), "ask": [None] * len(sheet)}
     for rows in bonds:
-        first = rows[0]
+        first, has_sides = rows[0], any(sides[row] for row in rows)
         for side, cells in quotes.items():
             # A book lists its best price first.
-            quoted = (prices[row] for row in rows if sides[row] == side or not sides[row])
+            quoted = (prices[row] for row in rows if sides[row] == side or not has_sides)
             cells[first] = next((cell for cell in quoted if not is_missing(cell)), None)
         why = "one bond with the row above that has its id: that row has its bid and ask"
         faults.update(dict.fromkeys(rows[1:], why))

@@ -172,3 +172,17 @@ def test_of_two_headings_with_a_fields_words_the_plainer_is_taken(cells):
     table = [["Coupon", *cells], [0.05, *cells.values()]]
     (found,) = records(BOND_MEASURES("2026-12-22", table, "US_CORP"))
     assert (found["price"], found["workout"].year) == (101, 2031)
+
+
+@pytest.mark.parametrize("mark", ["Last", "Mid", None])
+def test_a_row_of_neither_side_never_stands_in_for_a_bid_or_an_ask(mark):
+    quotes = [("A", mark, 90), ("A", "Bid", 99), ("A", "Ask", 100)]
+    quotes += [("B", "Bid", 98), ("B", mark, 99), ("C", mark, 97)]
+    table = [["id", "side", "price", "maturity", "coupon"]]
+    table += [[*quote, "2034-11-15", 0.0425] for quote in quotes]
+    rows = records(BOND_MEASURES(SETTLE, table, "UST; columns=price,status"))
+    assert [tuple(rows[first].values()) for first in (0, 3, 5)] == [
+        (99.5, ""),
+        (98, "stale: quoted on one side only"),
+        (97, ""),
+    ]
