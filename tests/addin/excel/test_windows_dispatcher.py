@@ -135,6 +135,12 @@ def test_a_workbook_that_counts_days_from_1904(excel):
     assert excel.call("BOND_YIELD", 46378.0, MATURITY, 0.0425, 99.5) == YIELD
 
 
+@pytest.mark.parametrize(("from_1904", "serial"), [(False, 47484), (True, 46022)])
+def test_a_chart_s_dates_are_in_the_workbook_s_own_days(excel, from_1904, serial):
+    points = excel.call("BONDRV_POINTS", as_com(date(2030, 1, 1)), 4.0, 1.0, from_1904=from_1904)
+    assert list(points) == [serial, 4]
+
+
 def test_the_same_block_in_workbooks_of_both_date_systems(excel):
     curve = tuple(map(tuple, excel.call("CURVE_BUILD", 46378.0, ("1Y", "9Y"), (0.04, 0.05))))
     later = as_com(date(2033, 1, 1))
