@@ -1300,7 +1300,7 @@ def bond_convert(settle: _Value, maturity: _Value, coupon: _Value, quote: _Value
         maturity: Maturity date, or "perpetual".
         coupon: Annual coupon rate: 4.5% or 0.045.
         quote: The bond's quote, in the measure that source names.
-        source: The measure table, such as "price", "yield" or "z_spread".
+        source: The measure quoted, such as "price", "yield" or "z_spread".
         target: The measure wanted, such as "asw" or "duration"; or a range of them.
     """
 @overload
@@ -1319,7 +1319,7 @@ def bond_convert(settle: _Values, maturity: _Values, coupon: _Values, quote: _Va
         maturity: Maturity date, or "perpetual".
         coupon: Annual coupon rate: 4.5% or 0.045.
         quote: The bond's quote, in the measure that source names.
-        source: The measure table, such as "price", "yield" or "z_spread".
+        source: The measure quoted, such as "price", "yield" or "z_spread".
         target: The measure wanted, such as "asw" or "duration"; or a range of them.
     """
 

@@ -232,7 +232,7 @@ def BOND_CONVERT(
 
     Args:
         quote: The bond's quote, in the measure that source names.
-        source: The measure table, such as "price", "yield" or "z_spread".
+        source: The measure quoted, such as "price", "yield" or "z_spread".
         target: The measure wanted, such as "asw" or "duration"; or a range of them.
     """
     quotes = _read_quotes(quote, source, options)
