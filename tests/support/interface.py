@@ -4,6 +4,7 @@ After adding to the interface, record the additions: `python tests/support/inter
 """
 
 import json
+import sys
 from pathlib import Path
 from unittest.mock import patch
 
@@ -16,6 +17,8 @@ from bondrv.udfs.tables.headings import SPELLINGS
 from bondrv.udfs.tables.measures import MEASURE_NAMES
 from bondrv.workbooks.kit.formulas import evaluate
 from bondrv.workbooks.samples.example_inputs import EXAMPLE_INPUTS
+
+sys.path.append(str(Path(__file__).parents[1]))  # for when it is run as a script
 from support.words import words
 
 RECORD = Path(__file__).parents[1] / "promise" / "interface.json"

@@ -80,7 +80,7 @@ def plain(value):
     return "" if value is None else float(value) if isinstance(value, int) else value
 
 
-def _without_charts(content, **how):
+def without_charts(content, **how):
     """openpyxl takes far longer over the points of a chart than over the cells."""
     with mock.patch("openpyxl.reader.excel.find_images", return_value=([], [])):
         return openpyxl.load_workbook(io.BytesIO(content), **how)
@@ -88,7 +88,7 @@ def _without_charts(content, **how):
 
 def cached_values(content):
     """Each sheet's rows, from A1, as the file stores them."""
-    book = _without_charts(content, data_only=True)
+    book = without_charts(content, data_only=True)
     return {sheet.title: [list(map(plain, row)) for row in sheet.values] for sheet in book}
 
 
@@ -128,7 +128,7 @@ def _with_real_errors(function):
 
 def spilling(content):
     """The workbook in formualizer with every cached spill cleared, so that formulas must spill."""
-    book = _without_charts(content)
+    book = without_charts(content)
     saved = openpyxl.load_workbook(io.BytesIO(content), data_only=True, read_only=True)
     for sheet in book:
         for anchor, covered in sheet.array_formulae.items():

@@ -25,7 +25,7 @@ def test_every_excel_price():
     # In the final period on bases 2 to 4, Excel's YIELD is not the inverse of its PRICE.
     inverse = (np.array(t["basis"]) < 2) | ["final_period" not in tags for tags in t["tags"]]
     found = np.array(flat(BOND_YIELD(*bond, t["price"], **terms)), object)[inverse]
-    assert inverse.sum() > 300
+    assert inverse.sum() == 327
     assert list(found) == approx(np.array(t["yield"])[inverse], abs=1e-9, rel=0)
 
 

@@ -45,9 +45,9 @@ def levels(table):
     return [[cell for cell in cells if cell != ""] for cells in columns(table).values()]
 
 
-def price(table):
+def price(table, status=""):
     (row,) = records(table)
-    assert row["status"] == ""
+    assert row["status"].startswith(status) if status else row["status"] == ""
     return row["price"]
 
 
@@ -158,10 +158,11 @@ def test_a_spilled_tree_gives_what_bond_oas_gives_step_by_coupon():
 def test_a_straight_bond_keeps_its_curve_value_on_any_day(settle, terms):
     bond = settle, "2033-12-31", 0.04
     rates = BOND_TREE(*bond, CURVE, 0.3, terms, "output=rates")
+    stale = "doubt: curve is dated 2026-12-22" if settle.year > 2026 else ""
     prices = [
-        records(BOND_TREE(*bond, CURVE, 0.3, terms, "output=price"))[0]["price"],
+        price(BOND_TREE(*bond, CURVE, 0.3, terms, "output=price"), stale),
         price(BOND_ON_TREE(*bond, rates, terms, "output=price")),
-        records(BOND_MONTE_CARLO(*bond, CURVE, 0.3, terms, "paths=50"))[0]["price"],
+        price(BOND_MONTE_CARLO(*bond, CURVE, 0.3, terms, "paths=50"), stale),
     ]
     assert flat(BOND_ZSPREAD(*bond, prices, CURVE, terms)) == pytest.approx([0] * 3, abs=1e-6)
 

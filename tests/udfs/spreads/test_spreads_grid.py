@@ -1,5 +1,6 @@
 """Every quote to every other and back."""
 
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -25,6 +26,7 @@ QUOTES = (
 SETTLE = TODAY + timedelta(2)
 CURVE = curve_block()
 GOVT = CURVE_BUILD(TODAY, [1, 5, 10, 30], [0.037, 0.036, 0.04, 0.045])
+NO_FAULT = re.compile(r"(other currency: [^.]*)?")
 MARKET = (
     *("curve", CURVE, "govt_curve", GOVT, "credit_curve", credit_block()),
     "benchmark_yield=4%; vol=1%; rate_model=hull_white; call_style=dates",
@@ -111,10 +113,7 @@ def test_a_table_may_be_quoted_in_any_measure(quote):
     basket, prices = priced_basket(["floating"] if quote == "zdm" else KINDS, 2, seed=4)
     table = basket.table(**{quote: flat(basket.convert(prices, "price", quote))})
     found = BOND_MEASURES(SETTLE, table, *MARKET, f"quote={quote}; columns=price,status")
-    assert {status.partition(":")[0] for status in columns(found)["status"]} <= {
-        "",
-        "other currency",
-    }
+    assert all(map(NO_FAULT.fullmatch, columns(found)["status"]))
     assert columns(found)["price"] == approx(flat(prices), abs=1e-8)
 
 
@@ -123,7 +122,7 @@ def test_a_table_agrees_with_each_bond_on_its_own():
     found = columns(BOND_MEASURES(SETTLE, basket.table(price=flat(prices)), *MARKET))
     outputs = "accrued duration macaulay convexity dv01 workout theoretical_price risky_price"
     assert list(found) == ["id", *QUOTES, *outputs.split(), "cds_basis", "status"]
-    assert {status.partition(":")[0] for status in found["status"]} <= {"", "other currency"}
+    assert all(map(NO_FAULT.fullmatch, found["status"]))
     for row, kind in enumerate(KINDS):
         bond = Basket([{name: values[row] for name, values in basket.terms.items()}])
         names = [name for name in list(found)[1:-1] if name != "zdm" or kind == "floating"]

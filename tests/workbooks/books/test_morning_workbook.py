@@ -1,12 +1,10 @@
 """The morning workbook in Calc, used as a trader uses it."""
 
 # ruff: noqa: F811
-import io
 from dataclasses import replace
 from datetime import datetime
 from functools import cache
 from statistics import fmean, stdev
-from unittest import mock
 
 import openpyxl
 import pytest
@@ -34,6 +32,7 @@ from support.workbooks import (
     set_option,
     spilling,
     stale_in_calc,
+    without_charts,
 )
 
 SETTLE, WINDOW = datetime(2026, 12, 22), 20
@@ -148,8 +147,7 @@ def test_real_spills_give_the_saved_values():
 
 
 def test_the_first_sheet_fits_a_laptops_screen_and_the_list_has_a_filter():
-    with mock.patch("openpyxl.reader.excel.find_images", return_value=([], [])):
-        saved = openpyxl.load_workbook(io.BytesIO(sample_bytes()))
+    saved = without_charts(sample_bytes())
     front = saved["Morning"]
     _, corner = front.print_area.replace("$", "").split(":")
     last, widths = front[corner], {}
@@ -406,8 +404,7 @@ def test_a_files_text_stays_text():
         rows[31][1] = '=HYPERLINK("x")'
     morning = run_morning(read_record(days, {}))
     morning = replace(morning, today=replace(morning.today, source='"&A1&".csv'))
-    with mock.patch("openpyxl.reader.excel.find_images", return_value=([], [])):
-        saved = openpyxl.load_workbook(io.BytesIO(morning_book(morning).to_bytes()))
+    saved = without_charts(morning_book(morning).to_bytes())
     for tab in ("Bonds", "Past"):
         cells = [c for row in saved[tab] for c in row if c.value == '=HYPERLINK("x")']
         assert [cell.data_type for cell in cells] == ["s"]
