@@ -17,12 +17,17 @@ Moments = Callable[[FloatArray, int], list[FloatArray]]
 _FEW_FLOWS = 4000  # below this, summing flow by flow takes fewer steps than the annuity formula
 
 
+def has_own_periods(method: IntArray) -> BoolArray:
+    """Where `yield_periods` are not the coupon periods."""
+    return (method == YieldMethod.TRUE) | (method == YieldMethod.BUSINESS_252)
+
+
 def moments_of(flows: CashFlows) -> Moments:
     """A function of (log growth, how many moments), under each bond's `yield_method`."""
     method = flows.bonds.yield_method
     if not some(method):
         return _over_periods(flows)
-    if some((method == YieldMethod.TRUE) | (method == YieldMethod.BUSINESS_252)):
+    if some(has_own_periods(method)):
         moments = _flow_by_flow(flows.counts, flows.first, yield_periods(flows), flows.amount)
     else:
         moments = _over_periods(flows)

@@ -8,7 +8,12 @@ from bondrv.core.arrays import BoolArray, FloatArray, some
 from bondrv.core.bonds.calendars import BusinessDay, rolled
 from bondrv.core.bonds.dates import add_months, days_between
 from bondrv.core.bonds.daycount import DayCount, days_360
-from bondrv.core.bonds.discounting import is_one_annuity, japanese_years, yield_periods
+from bondrv.core.bonds.discounting import (
+    has_own_periods,
+    is_one_annuity,
+    japanese_years,
+    yield_periods,
+)
 from bondrv.core.bonds.flows import CashFlows
 from bondrv.core.bonds.markets import CouponDates, FinalTime, YieldMethod
 from bondrv.core.bonds.terms import Bonds, Kind
@@ -48,7 +53,8 @@ def simple_interest(flows: CashFlows, quoted: bool = False) -> SimpleInterest | 
     if not some(rows):
         return None
     payoff = flows.last_amount
-    periods = yield_periods(flows)[flows.last] if some(method * final) else flows.last_periods
+    by_flow = some(final & has_own_periods(method))
+    periods = yield_periods(flows)[flows.last] if by_flow else flows.last_periods
     linear = periods / bonds.frequency * rate_scale(bonds)
     square, shift = np.zeros(len(flows)), flows.accrued - flows.yield_accrued
     if some(by_days := final & (bonds.final_time > 0)):

@@ -97,8 +97,10 @@ def read_basket(
         (stated != "") & (stated != table.bonds.currency), lambda i: f"{BARRED}it is in {stated[i]}"
     )
     table = table.without(abroad)
-    table = table.without(priced_at_clean(table.bonds, table.quotes.mid).faults)
-    priced, kept = priced_at_clean(table.bonds, table.quotes.mid), table.rows.kept
+    if (priced := priced_at_clean(table.bonds, table.quotes.mid)).faults:
+        table = table.without(priced.faults)
+        priced = priced_at_clean(table.bonds, table.quotes.mid)
+    kept = table.rows.kept
 
     stated, notes = table.kept(table.sheet.read("deliverable", read_flags, options))
     barred, untested = basket_faults(future, table.bonds, table.id[kept], names[kept], stated)

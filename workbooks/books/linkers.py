@@ -113,9 +113,8 @@ def _measures(sheet: Sheet, factors: Area, in_32nds: str) -> Area:
 def _linkers_of(sheet: Sheet, table: Area, result: Area) -> Area:
     """The rows of a table that are linkers, by maturity: a download holds other bonds too."""
     workings, real = sheet.book.workings, result["yield"]
-    order = f'=IF(ISNUMBER({real}), {result["maturity"]}+{real}, "")'  # the yield breaks a tie
-    by = workings.formula(workings.free_column(), order)
-    return parts.first_rows(sheet.book, table, by, _MOST_LINKERS)
+    order = f'IF(ISNUMBER({real}), {result["maturity"]}+{real}, "")'  # the yield breaks a tie
+    return parts.first_rows(sheet.book, table, workings.step(order), _MOST_LINKERS)
 
 
 def _list(sheet: Sheet, columns: dict[str, str], name: str) -> None:

@@ -136,7 +136,8 @@ def dated_tables(
     The date is that of its date column, else the one `named` in its name, else the one `given`.
     """
     options = table_options(settings)
-    sheet, typed = find_bond_columns(as_cells("bonds", rows), options), typed_rows(rows, options)
+    typed = typed_rows(rows, options)
+    sheet = typed.sheet
     own = {name: value for name, value in settings.items() if name != TERMS.name}
     own = {**_vendor_settings(sheet, own), **settings_for(own)}
     dates, (header, *body) = dates_in_column(sheet, named, options), typed.rows

@@ -39,6 +39,7 @@ class TypedRows:
 
     rows: Rows  # the header, then the bonds
     kinds: dict[int, str]  # "date", "rate" or "price", by column
+    sheet: HeadedTable  # as it was found
 
 
 def table_options(settings: Mapping[str, Any]) -> Options:
@@ -77,7 +78,7 @@ def typed_rows(rows: Rows, options: Options) -> TypedRows:
             cells = _unmistakable(cells, sheet.heading(field))
         for row in is_read.nonzero()[0].tolist():
             typed[row + 1][place] = cells[row]
-    return TypedRows(typed, kinds)
+    return TypedRows(typed, kinds, given)
 
 
 def _unmistakable(rates: list[float], heading: str) -> list[Any]:

@@ -60,8 +60,12 @@ def _stems(table: BondTable) -> list[str]:
 
 def governments(table: BondTable) -> TextArray:
     """The country of each good row that is a government's; blank for the others."""
+    return _governments(table, _stems(table))
+
+
+def _governments(table: BondTable, stems: list[str]) -> TextArray:
     kept, found = table.rows.kept, []
-    for code, id_, stem in zip(table.market[kept], table.id[kept], _stems(table), strict=True):
+    for code, id_, stem in zip(table.market[kept], table.id[kept], stems, strict=True):
         countries = "US" if is_treasury(id_) else _COUNTRIES[code]
         if len(countries) > 2:
             country = isin_country(id_).replace("XS", "")  # which any country may use
@@ -74,7 +78,8 @@ def issuers(table: BondTable) -> TextArray:
     """Of each good row: the issuer column, else a government's country, else by its name."""
     kept, found = table.rows.kept, []
     has_tickers = "issuer" in table.sheet and "ticker" in table.sheet.heading("issuer").lower()
-    columns = table.issuer[kept], table.market[kept], governments(table), _stems(table)
+    stems = _stems(table)
+    columns = table.issuer[kept], table.market[kept], _governments(table, stems), stems
     for stated, code, country, stem in zip(*columns, strict=True):
         is_ticker = (country or _COUNTRIES[code]) and (has_tickers or len(stated) > 2)
         by_ticker = _COUNTRY_OF_TICKER.get(stated.upper()) if is_ticker else None
