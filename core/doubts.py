@@ -56,3 +56,10 @@ def noted(rows: Faults) -> Faults:
     if (doubts := _GATHERING.get()) is not None and not doubts.strict:
         doubts.of_rows += marked.values()
     return marked
+
+
+def doubt_figures(faults: Faults, doubts: Faults) -> None:
+    """For figures, which have no status: the doubts are noted, and under `strict` are faults."""
+    marked = noted(doubts)
+    if is_strict():
+        faults.merge(marked)

@@ -41,6 +41,10 @@ class Faults(dict[int, str]):
             return Faults()
         return Faults({new: self[old] for new, old in enumerate(rows.tolist()) if old in self})
 
+    def where(self, keep: BoolArray) -> "Faults":
+        """The faults of the rows in the mask, under their own numbers."""
+        return Faults({row: why for row, why in self.items() if keep[row]})
+
     def good(self, size: int) -> BoolArray:
         """Mask of the rows with no fault."""
         mask = np.ones(size, dtype=bool)

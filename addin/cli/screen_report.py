@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from bondrv.udfs.cells.grid import as_cells, text_of
+from bondrv.udfs.cells.results import BLANK_ROW
 from bondrv.udfs.tables.finding import find_bond_columns
 from bondrv.udfs.tables.quotes import quote_fields, stated_measure
 from bondrv.workbooks.books.shared.baskets import Basket
@@ -154,7 +155,7 @@ def _status_lines(records: list[Record]) -> list[str]:
     """One line for each kind of status, the commonest first, in the words of its first row."""
     kinds: dict[str, list[Record]] = defaultdict(list)
     for record in records:
-        if record["status"] not in ("", "blank row"):
+        if record["status"] not in ("", BLANK_ROW):
             kinds[re.sub(r'"[^"]*"|[-\d.]*\d', "", record["status"])].append(record)
     groups = sorted(kinds.values(), key=len, reverse=True)
     lines = []

@@ -8,7 +8,7 @@ from bondrv.core.arrays import IntArray, TextArray
 from bondrv.core.bonds.markets import MARKETS
 from bondrv.core.faults import Faults
 
-_ISIN = re.compile(r"[A-Z]{2}[A-Z\d]{9}\d")
+ISIN = re.compile(r"[A-Z]{2}[A-Z\d]{9}\d")
 _TREASURY = re.compile(r"912[A-Z\d]{5}\d|US912[A-Z\d]{5}\d\d")  # its CUSIP, or its ISIN
 _ANY_CURRENCY = "XS"
 
@@ -28,7 +28,7 @@ def is_treasury(id_: str) -> bool:
 def isin_country(id_: str) -> str:
     """The two letters of an ISIN, US for a Treasury's CUSIP, and otherwise none."""
     id_ = id_.upper()
-    return id_[:2] if _ISIN.fullmatch(id_) else "US" if _TREASURY.fullmatch(id_) else ""
+    return id_[:2] if ISIN.fullmatch(id_) else "US" if _TREASURY.fullmatch(id_) else ""
 
 
 def government_markets(ids: TextArray) -> tuple[IntArray, Faults]:

@@ -1,12 +1,11 @@
 """Perpetuals in the models that cannot weigh a call against running on for ever."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, some
-from bondrv.core.bonds.terms import SCHEDULES, Bonds, CallStyle, Kind
+from bondrv.core.bonds.terms import Bonds, CallStyle, Kind, schedules_before
 from bondrv.core.faults import Faults
 
 
@@ -41,11 +40,7 @@ def called(bonds: Bonds, chosen: BoolArray | bool = True) -> tuple[Bonds, Faults
         lambda i: f"this model takes the perpetual to be called on {last[i]}, but it need not be",
     )
     end = np.where(cut, last, bonds.maturity)
-    schedules: dict[str, Any] = {
-        name: schedule.where(~cut[schedule.owner] | (schedule.date < end[schedule.owner]))
-        for name in SCHEDULES
-        if (schedule := getattr(bonds, name)) is not None
-    }
+    schedules = schedules_before(bonds, cut, end)
     price = np.where(cut, bonds.calls.latest(np.arange(len(bonds)), end)[1], bonds.redemption)
     return replace(bonds, maturity=end, redemption=price, **schedules), doubts
 

@@ -343,11 +343,7 @@ def _cut_off_at_call(bonds: Bonds, float_date: Any) -> Bonds:
     kind = np.where(floating, Kind.FLOATER, bonds.kind)
     kind = np.where(kind == Kind.PERPETUAL, Kind.BOND, kind)  # one with a date is a dated bond
     kind = np.where(still_fixed, Kind.FIXED_TO_FLOAT, np.where(perpetual, Kind.PERPETUAL, kind))
-    schedules: dict[str, Any] = {
-        name: schedule.where(~cut[schedule.owner] | (schedule.date < end[schedule.owner]))
-        for name in SCHEDULES
-        if (schedule := getattr(bonds, name)) is not None
-    }
+    schedules = schedules_before(bonds, cut, end)
     return replace(
         bonds,
         maturity=end,
@@ -358,3 +354,12 @@ def _cut_off_at_call(bonds: Bonds, float_date: Any) -> Bonds:
         last_coupon=np.where(cut, NO_DATE, bonds.last_coupon),
         **schedules,
     )
+
+
+def schedules_before(bonds: Bonds, cut: BoolArray, end: DateArray) -> dict[str, Any]:
+    """Each schedule by name, less the `cut` bonds' entries from their `end` on."""
+    return {
+        name: schedule.where(~cut[schedule.owner] | (schedule.date < end[schedule.owner]))
+        for name in SCHEDULES
+        if (schedule := getattr(bonds, name)) is not None
+    }

@@ -4,7 +4,7 @@ rounds it."""
 import numpy as np
 
 from bondrv.core.arrays import FloatArray
-from bondrv.core.bonds.calendars import add_business_days
+from bondrv.core.bonds.calendars import BusinessDay, rolled
 from bondrv.core.bonds.checks import term_faults
 from bondrv.core.bonds.dates import add_months, days_between, month_and_day
 from bondrv.core.bonds.flows import CashFlows, cash_flows
@@ -58,7 +58,7 @@ def _by_months(bonds: Bonds, notional: float, step: int) -> FloatArray:
 def _yearly(flows: CashFlows, notional: float, payments_roll: bool) -> FloatArray:
     bonds, periods = flows.bonds, flows.periods
     if payments_roll:
-        paid = add_business_days(flows.date, flows.number * 0, flows.each(bonds.calendar))
+        paid = rolled(flows.date, BusinessDay.FOLLOWING, flows.each(bonds.calendar))
         following = add_months(flows.date, flows.each(12 // bonds.frequency))
         periods = periods + days_between(flows.date, paid) / days_between(flows.date, following)
     dirty = flows.total(flows.amount / (1 + notional) ** (periods / flows.each(bonds.frequency)))

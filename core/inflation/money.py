@@ -36,9 +36,9 @@ def settlement_ratio(flows: CashFlows, index: PriceIndex | None) -> Reading:
         coupon = 100 * flows.current_rate * flows.schedule.next_length / bonds.frequency
         paid = as_paid(coupon * ratio, old, bonds.maturity)
         ratio = np.divide(paid, coupon, out=ratio, where=old & (coupon > 0))
-    faults.merge(Faults({row: why for row, why in reading.faults.items() if linked[row]}))
+    faults.merge(reading.faults.where(linked))
     ratio = np.where(linked, np.where(faults.good(len(bonds)), ratio, np.nan), 1.0)
-    doubts = Faults({row: why for row, why in reading.doubts.items() if linked[row]})
+    doubts = reading.doubts.where(linked)
     doubts.merge(scale_doubts(ratio, bonds.base_cpi))
     return Reading(ratio, faults, doubts)
 
@@ -65,10 +65,7 @@ def payments(flows: CashFlows, index: PriceIndex, entries: IntArray | None = Non
         as_paid(real[chosen] * ratio, fixings.old, bonds.maturity[owner])
         for real in (flows.coupon, flows.principal)
     )
-    faults, doubts = (
-        Faults({entry: why for entry, why in each.items() if linked[entry]})
-        for each in (reading.faults, reading.doubts)
-    )
+    faults, doubts = (each.where(linked) for each in (reading.faults, reading.doubts))
     return Payments(
         ratio, coupon, np.maximum(principal, least_principal(flows)[chosen]), faults, doubts
     )

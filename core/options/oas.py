@@ -9,11 +9,9 @@ from bondrv.core.bonds.terms import Bonds
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, Solved
 from bondrv.core.options.rate_model import RateModel
-from bondrv.core.options.rights import Events, events_of, needs_lattice
+from bondrv.core.options.rights import Events, events_of
 from bondrv.core.options.valuers import Valuer, valuers
 from bondrv.core.solver import Residual, solve
-
-__all__ = ["RateModel", "dirty_price_from_oas", "needs_lattice", "oas_from_dirty_price"]
 
 LOWEST_OAS, HIGHEST_OAS = -0.5, 10.0
 _RANGE = f"from {LOWEST_OAS / BP:,.0f} to {HIGHEST_OAS / BP:,.0f} bp"

@@ -109,8 +109,8 @@ def _either(chosen: BoolArray, first: Callable[[], Solved], other: Callable[[], 
     if every(chosen) or not some(chosen):
         return first() if some(chosen) else other()
     one, two = first(), other()
-    faults = Faults({row: why for row, why in one.faults.items() if chosen[row]})
-    faults.update({row: why for row, why in two.faults.items() if not chosen[row]})
+    faults = one.faults.where(chosen)
+    faults.update(two.faults.where(~chosen))
     return Solved(np.where(chosen, one.value, two.value), faults)
 
 

@@ -14,7 +14,7 @@ from bondrv.core.bonds.perpetuals import called
 from bondrv.core.bonds.terms import Bonds, is_stated
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
 from bondrv.core.bonds.yields import price_from_discount_rate
-from bondrv.core.doubts import is_strict, noted
+from bondrv.core.doubts import doubt_figures, is_strict, noted
 from bondrv.core.faults import Faults, Solved
 from bondrv.core.inflation.indexation import linker_faults
 from bondrv.core.inflation.old_gilts import stale_index_doubts
@@ -80,8 +80,8 @@ class BondBatch:
             solved = solve(self.bonds, self.values)
         else:
             solved = in_blocks(np.ones(len(self.bonds), int), BONDS_AT_ONCE, of_block)
-        if doubts and (raised := noted(doubts(self.bonds, solved.value))) and is_strict():
-            solved.faults.merge(raised)
+        if doubts:
+            doubt_figures(solved.faults, doubts(self.bonds, solved.value))
         return self.rows.figures(solved.value, solved.faults)
 
 

@@ -13,7 +13,7 @@ from bondrv.udfs.blocks.fit_block import fit_block
 from bondrv.udfs.cells.arguments import BondRange, OneSettle, Read
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.options import Option, Options
-from bondrv.udfs.cells.results import Block
+from bondrv.udfs.cells.results import BLANK_ROW, Block
 from bondrv.udfs.curves.fit_options import (
     COMMON_FIT_OPTIONS,
     FIT_OPTIONS,
@@ -79,7 +79,7 @@ def _fit(model: Model | None, settle: np.datetime64, cells: Cells, options: Opti
     usual = ~is_bill_or_strip(table.bonds) if model is Model.SMOOTH else True
     with explaining(table):
         benchmark, rows = candidates.benchmark(settings, usual), table.rows
-    filled = rows.size - sum(fault == "blank row" for fault in rows.faults.values())
+    filled = rows.size - sum(fault == BLANK_ROW for fault in rows.faults.values())
     _doubt_negative_forwards(benchmark.result)
     if (markets := options[MARKET]) is not None and (markets.values == GOVT).any():
         _doubt_several_governments(table.id[rows.kept][benchmark.rows])

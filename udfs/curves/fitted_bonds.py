@@ -18,6 +18,7 @@ from bondrv.udfs.cells.choices import read_flags, read_texts
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.numbers import read_numbers
 from bondrv.udfs.cells.options import Options
+from bondrv.udfs.cells.results import BLANK_ROW
 from bondrv.udfs.curves.seasons import seasonally_adjusted
 from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.headed import HeadedTable
@@ -28,7 +29,7 @@ from bondrv.udfs.tables.quotes import QuotedTable, read_quoted_table
 
 def explained(error: TooFewError, statuses: list[str]) -> InputError:
     """Too few bonds, with the commonest reason why rows were left out."""
-    reasons = Counter(status for status in statuses if status not in ("", "blank row"))
+    reasons = Counter(status for status in statuses if status not in ("", BLANK_ROW))
     if not reasons:
         return InputError(f"{error}: add more, or use a simpler model")
     reason = reasons.most_common(1)[0][0]
@@ -68,9 +69,8 @@ def read_candidates(
     grouped: bool = False,
     every_currency: bool = False,
     linkers: LinkerRows = LinkerRows.LEFT_OUT,
-    floaters: bool = False,
 ) -> tuple[QuotedTable, Candidates]:
-    """Terms, quotes and fit columns. `floaters` are left out, unless asked for.
+    """Terms, quotes and fit columns. Floaters are left out.
 
     Far-off yields are suspected within their rating. A caller that has `grouped` the bonds in its
     own way does that itself, by `Candidates.among_peers`.
@@ -88,9 +88,7 @@ def read_candidates(
     table = seasonally_adjusted(table, options)
     fit, weight, faults = read_fit_columns(table.sheet, options)
     faults = faults.take(table.rows.kept)
-    faults.add(
-        table.bonds.is_floater & (not floaters), "floating-rate: left out of a fixed-rate screen"
-    )
+    faults.add(table.bonds.is_floater, "floating-rate: left out of a fixed-rate screen")
     table = table.without(faults)
     priced, kept = priced_at_clean(table.bonds, table.quotes.mid), table.rows.kept
     candidates = Candidates(priced, table.quotes, fit[kept], weight[kept], has_vol(table, options))

@@ -7,7 +7,7 @@ import numpy as np
 from bondrv.core.arrays import BP, FloatArray
 from bondrv.core.curves.curve import Curve, continuous_from_rate, rate_from_continuous
 from bondrv.core.curves.fits.models import FittedCurve
-from bondrv.core.doubts import is_strict, noted
+from bondrv.core.doubts import doubt_figures
 from bondrv.core.faults import Faults
 from bondrv.udfs.blocks.curve_block import COMPOUNDING, CurveArg
 from bondrv.udfs.cells.arguments import Times
@@ -117,9 +117,7 @@ def CURVE_FORWARD(curve: CurveArg, start: Times, finish: Times, options: Options
                 + NEGATIVE_FORWARD_CURE
             ),
         )
-    marked = noted(doubts)
-    if is_strict():
-        faults.merge(marked)
+    doubt_figures(faults, doubts)
     return _figures(rows, last, forwards, faults)
 
 

@@ -33,7 +33,7 @@ def seasonally_adjusted(table: QuotedTable, options: Options) -> QuotedTable:
         )
         return table.doubted(doubts)
     if index is not None:
-        doubts = Faults({row: why for row, why in off_scale(bonds, index).items() if served[row]})
+        doubts = off_scale(bonds, index).where(served)
         served = served & doubts.good(len(bonds))
     if factors is None:
         assert index is not None

@@ -12,7 +12,7 @@ from bondrv.udfs.blocks.curve_block import COMPOUNDING
 from bondrv.udfs.blocks.fit_block import fit_block
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.options import Options
-from bondrv.udfs.cells.results import Block
+from bondrv.udfs.cells.results import BLANK_ROW, Block
 from bondrv.udfs.cells.times import as_years_column, read_times
 from bondrv.udfs.curves.fitted_bonds import explained, read_fit_columns
 from bondrv.udfs.tables.headed import heading_key, read_table, rows_of
@@ -59,7 +59,7 @@ def fit_rate_table(
     ).values
     fit, weight, faults = read_fit_columns(sheet, options)
     no_input = tenors.blank & rates.blank
-    faults.add(no_input, "blank row")
+    faults.add(no_input, BLANK_ROW)
     faults.merge(tenors.required_faults())
     faults.merge(rates.reject(rates.values <= -1, "is -100% or less").required_faults())
     faults.add(years <= 0, "tenor 0 has no zero rate; short_rate pins the start of the curve")

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from bondrv.core.arrays import rounded
-from bondrv.core.doubts import is_strict, noted
+from bondrv.core.doubts import doubt_figures
 from bondrv.core.faults import Faults, InputError
 from bondrv.core.inflation.index import PriceIndex, Reading
 from bondrv.core.inflation.indexation import fills_holes, scale_doubts
@@ -39,9 +39,8 @@ def _references(
 
 
 def _figures(rows: Rows, reading: Reading) -> Figures:
-    faults, doubts = Faults(reading.faults), noted(reading.doubts)
-    if is_strict():
-        faults.merge(doubts)
+    faults = Faults(reading.faults)
+    doubt_figures(faults, reading.doubts)
     return rows.figures(reading.value, faults)
 
 

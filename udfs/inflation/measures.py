@@ -58,10 +58,7 @@ class _Findings:
         for name, values in self.columns.items():
             if name not in _ANY_CURRENCY:
                 self.columns[name] = np.where(served, values, np.array(None, values.dtype))
-        self.doubts, *self.reasons = (
-            Faults({row: why for row, why in each.items() if served[row]})
-            for each in (self.doubts, *self.reasons)
-        )
+        self.doubts, *self.reasons = (each.where(served) for each in (self.doubts, *self.reasons))
         self.reasons.append(Faults())
         self.reasons[-1].add(
             ~served,
@@ -144,7 +141,7 @@ def _add_breakevens(
     if curve is not None:
         on_curve, unstated = nominal_yield(real, curve), np.isnan(nominal)
         unstated &= unreadable.good(len(nominal))
-        faults.update({row: why for row, why in on_curve.faults.items() if unstated[row]})
+        faults.update(on_curve.faults.where(unstated))
         nominal = np.where(unstated, on_curve.value, nominal)
     faults.add(np.isnan(nominal), "benchmark_yield is blank")
     found.add("breakeven", Solved(plain_breakeven(real, nominal), faults))

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from bondrv.core.arrays import BP
-from bondrv.core.doubts import is_strict, noted
+from bondrv.core.doubts import doubt_figures
 from bondrv.core.faults import Faults, InputError
 from bondrv.core.options.swaptions import Swaptions, VolGrid, hull_white_vol
 from bondrv.udfs.blocks.curve_block import CurveArg
@@ -84,7 +84,5 @@ def RATE_VOL(
         strip.share_beyond(swaptions) > 0.5,
         "swaptions does not reach most of this bond's expiries and tenors, so its edge is used",
     )
-    doubts = noted(outside)
-    if is_strict():
-        vol.faults.merge(doubts)
+    doubt_figures(vol.faults, outside)
     return rows.figures(vol.value, vol.faults)

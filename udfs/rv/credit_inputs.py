@@ -97,6 +97,6 @@ def _ratings(table: BondTable, options: Options) -> tuple[IntArray, Faults]:
         own.append(sheet.read(_OVERRIDE, read_ratings, options))
     for column in own:
         notch = np.where(column.blank, notch, column.values)
-        faults = Faults({row: why for row, why in faults.items() if column.blank[row]})
+        faults = faults.where(column.blank)
         faults.merge(column.faults)
     return notch, faults

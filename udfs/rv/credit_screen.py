@@ -13,7 +13,7 @@ from bondrv.udfs.cells.arguments import OneSettle, Read, Spreads
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.options import Options
-from bondrv.udfs.cells.results import Figures, Table
+from bondrv.udfs.cells.results import BLANK_ROW, Figures, Table
 from bondrv.udfs.cells.rows import align
 from bondrv.udfs.cells.times import read_years
 from bondrv.udfs.curves.fit_options import ROBUST
@@ -151,7 +151,7 @@ def _left_out(table: BondTable, rated: RatedBonds) -> tuple[int, str]:
     reasons.merge(rated.out_of_reach)
     reasons.add(rated.sample.weight == 0, "kept out by fit, fit_weight or type")
     counts = Counter(table.rows.status(reasons))
-    del counts[""], counts["blank row"]
+    del counts[""], counts[BLANK_ROW]
     ranked = sorted(counts, key=lambda why: ("rating" not in why, -counts[why]))
     causes = (why.removeprefix("no signal: ").removeprefix("left out: ") for why in ranked[:5])
     return counts.total(), "; ".join(

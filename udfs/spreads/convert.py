@@ -309,7 +309,7 @@ def BOND_MEASURES(settle: OneSettle, bonds: BondRange, options: Options) -> Tabl
 
     if "zdm" in found:  # a blank says enough of a fixed coupon
         floats = table.bonds.is_floater
-        faults = Faults({row: why for row, why in found["zdm"].faults.items() if floats[row]})
+        faults = found["zdm"].faults.where(floats)
         found["zdm"] = Solved(found["zdm"].value, faults)
     shown = {name: on_sheet(name, solved.value) for name, solved in found.items()}
     real = Faults()

@@ -82,7 +82,7 @@ def _ids(sheet: HeadedTable, options: Options) -> tuple[TextArray, Faults]:
         if field in sheet and missing.any():
             column = sheet.read(field, read_texts, options)
             ids[missing] = column.values[missing]
-            faults.update({row: fault for row, fault in column.faults.items() if missing[row]})
+            faults.update(column.faults.where(missing))
             missing &= column.blank | ~column.faults.good(len(sheet))
     if missing.all():
         ids = _row_numbers(len(sheet))
@@ -104,7 +104,7 @@ def _terms(sheet: HeadedTable, ids: TextArray, options: Options) -> dict[str, Co
         name, sources = option.name, []
         if name == "accrued" and name in sheet:
             sources += [_floaters_accrued(sheet, options)] if "margin" in terms else []
-        elif name == "business_day" and _is_a_vendors(name, sheet, options):
+        elif name == "business_day" and name in sheet and not _is_meant(name, sheet, options):
             _doubt_payment_rule(sheet, options)
         elif name in sheet and name in _SELDOM_A_TERM:
             sources.append(_unless_unreadable(sheet.read(name, TERM_READERS[name], options)))
@@ -129,10 +129,9 @@ def _terms(sheet: HeadedTable, ids: TextArray, options: Options) -> dict[str, Co
     return terms
 
 
-def _is_a_vendors(name: str, sheet: HeadedTable, options: Options) -> bool:
-    """Whether the term's column is neither headed with its exact name nor pointed to."""
-    is_ours = name not in sheet or COLUMN_OPTIONS[name] in options
-    return not is_ours and sheet.heading(name).lower() != name
+def _is_meant(name: str, sheet: HeadedTable, options: Options) -> bool:
+    """Whether the term's column is headed with its exact name, or pointed to."""
+    return COLUMN_OPTIONS[name] in options or sheet.heading(name).lower() == name
 
 
 def _doubt_payment_rule(sheet: HeadedTable, options: Options) -> None:
@@ -168,7 +167,7 @@ def _next_calls(sheet: HeadedTable, options: Options) -> Column:
     prices = sheet.read("call_price", read_strikes, options)
     prices.values[prices.blank], prices.blank[:] = 100, False
     schedule, faults = schedule_from_entries(dates, prices, np.arange(len(sheet)), len(sheet))
-    faults = Faults({row: fault for row, fault in faults.items() if not dates.blank[row]})
+    faults = faults.where(~dates.blank)
     return replace(dates, values=schedule, faults=faults)
 
 
@@ -187,7 +186,7 @@ def for_each_row(given: Column | SchedulesById, ids: TextArray) -> Column:
 def filled_from(first: Column, fallback: Column) -> Column:
     use = first.blank
     faults = Faults(first.faults)
-    faults.update({row: fault for row, fault in fallback.faults.items() if use[row]})
+    faults.update(fallback.faults.where(use))
     if isinstance(first.values, Schedule):
         own, other = first.values, fallback.values
         both = Schedule(
@@ -198,5 +197,5 @@ def filled_from(first: Column, fallback: Column) -> Column:
         values: Any = both.take(np.arange(len(use)) + len(use) * use)
     else:
         values = np.where(use, fallback.values, first.values)
-    doubts = Faults(first.doubts | {row: why for row, why in fallback.doubts.items() if use[row]})
+    doubts = Faults(first.doubts | fallback.doubts.where(use))
     return replace(first, values=values, blank=use & fallback.blank, faults=faults, doubts=doubts)

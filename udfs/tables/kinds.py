@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, IntArray, TextArray
+from bondrv.core.bonds.isins import ISIN
 from bondrv.core.bonds.markets import MARKET_NAMES, MARKETS
 from bondrv.core.bonds.terms import UNSTATED, Kind
 from bondrv.core.faults import Faults
@@ -44,8 +45,6 @@ _KIND_WORDS = {
 _ANY_KIND_WORD = re.compile("tip|in[dfk]|i/l|ilb|pi|€i|fl[ot]|frn|strip|bill", re.IGNORECASE)
 _NO_COUPON = re.compile(r"(?i:\bzero\b)|^[A-Z]+ +\d\d/(\d\d/)?\d\d(\d\d)?$")
 _TYPE_FIELDS = ("type", "coupon_type", "product")
-
-_ISIN = re.compile(r"[A-Z]{2}[A-Z\d]{9}\d")
 
 
 def security_kinds(sheet: HeadedTable, options: Options) -> tuple[Column | None, BoolArray]:
@@ -110,7 +109,7 @@ def foreign_faults(ids: TextArray, market: int) -> Faults:
     if not prefixes & home or prefixes <= home:
         return faults
     for row, text in enumerate(ids.tolist()):
-        if text[:2] not in home and _ISIN.fullmatch(text):
+        if text[:2] not in home and ISIN.fullmatch(text):
             faults[row] = (
                 f"left out: an ISIN of {text[:2]} does not belong to {name}; "
                 "a market column gives each bond its own"

@@ -53,7 +53,7 @@ def _read_sizes(name: str, cells: Cells, options: Options) -> tuple[Column, Bool
     column = read_rates(name, Cells(rows, cells.height, cells.width), options)
     in_bp = read_spreads(name, cells, options)
     column.values[normal] = in_bp.values[normal] * BP
-    column.faults.update({row: why for row, why in in_bp.faults.items() if normal[row]})
+    column.faults.update(in_bp.faults.where(normal))
     return column, normal
 
 

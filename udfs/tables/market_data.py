@@ -183,7 +183,7 @@ def table_market(
             if option is VOL and (unreadable or column.doubts):  # it may be a trading volume
                 valued = needs_lattice(table.bonds)
                 column.take(table.rows.kept[valued]).doubt_whole()
-                unreadable = Faults({row: why for row, why in unreadable.items() if valued[row]})
+                unreadable = unreadable.where(valued)
             faults.merge(unreadable)
     return market_data(options, per_bond, curve), faults
 

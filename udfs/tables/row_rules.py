@@ -17,6 +17,7 @@ from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import is_blank, text_of
 from bondrv.udfs.cells.options import Option, OptionError, Options, read_names
+from bondrv.udfs.cells.results import BLANK_ROW
 from bondrv.udfs.tables.columns import BondColumns, filled_from
 from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.kinds import foreign_faults, security_kinds
@@ -56,7 +57,7 @@ def judge_rows(columns: BondColumns, options: Options, linkers: bool) -> tuple[B
     undated = columns.maturity.required_faults()
     for row in undated:
         if all(map(is_blank, labels.body[row])):
-            faults[row], ids[row] = "blank row", ""
+            faults[row], ids[row] = BLANK_ROW, ""
     faults.merge(undated)
     _require_conventions(terms, faults, len(ids))
 

@@ -54,7 +54,7 @@ class Dealt:
         if not linked.any():
             return real, Faults()
         indexed = linker_carry(legs, horizon, repo)
-        faults = Faults({row: why for row, why in indexed.faults.items() if linked[row]})
+        faults = indexed.faults.where(linked)
         ratio = np.where(has_old_lag(legs.bonds), np.nan, legs.ratio.value)
         figures = {name: figure * ratio for name, figure in real.items()}
         return figures | {"carry": np.where(linked, indexed.carry, real["carry"])}, faults

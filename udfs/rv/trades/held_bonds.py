@@ -12,7 +12,7 @@ from bondrv.core.faults import Faults, InputError
 from bondrv.core.rv.trades.repricing import AtSpread, lattice_work
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.options import OPTIONS, Options
-from bondrv.udfs.cells.results import Table
+from bondrv.udfs.cells.results import BLANK_ROW, Table
 from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.financing import REPO
 from bondrv.udfs.tables.market_data import refuse_unused_market
@@ -27,7 +27,7 @@ from bondrv.udfs.tables.terms import YIELD_TERMS
 MAX_VALUATIONS, MAX_LATTICE_WORK = 500_000, 20_000
 MAX_FLOWS = 5_000_000  # bounds memory; a valuation of a long bond also counts for more
 _FLOWS_A_VALUATION = 100
-NOT_WANTED = ("blank row", "left out by include", "left out by exclude")
+NOT_WANTED = (BLANK_ROW, "left out by include", "left out by exclude")
 
 
 def read_quotes_on(

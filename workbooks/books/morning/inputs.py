@@ -51,7 +51,7 @@ class Today:
 
     def worked(self, formula: str) -> Area:
         """On the hidden sheet."""
-        return self.book.workings.formula(self.book.workings.free_column(), f"={formula}")
+        return self.book.workings.step(formula)
 
     def worked_down(self, formulas: Iterable[str]) -> Area:
         """A hidden column with a formula in each cell, since not every host spreads a lookup."""
@@ -77,7 +77,8 @@ class Today:
         return self._today_and_before("TradeDate", str(self.past.body.column(0)))
 
     def _today_and_before(self, today: str, before: str) -> Area:
-        top = self.worked(today)
+        # In a column of its own, not a shared step: the past goes under it.
+        top = self.book.workings.formula(self.book.workings.free_column(), f"={today}")
         rest = self.book.workings.formula(top.cell(1), f'=IF(ISNUMBER({before}), {before}, "")')
         return top.sized(1 + rest.height, 1)
 

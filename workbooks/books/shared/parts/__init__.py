@@ -4,7 +4,6 @@ from bondrv.workbooks.books.shared.parts.curves import (
     curve_block,
     market_sheet,
     par_curve,
-    quoted_curve,
     swap_and_credit_curves,
 )
 from bondrv.workbooks.books.shared.parts.inputs import (
@@ -78,7 +77,6 @@ __all__ = [
     "par_curve",
     "quote_sheet",
     "quoted",
-    "quoted_curve",
     "red_line",
     "refusal",
     "settle_input",

@@ -16,9 +16,9 @@ def market_sheet(book: Book) -> Sheet:
     return book.sheet("Market", "Market data", note)
 
 
-def quoted_curve(
+def _quoted_curve(
     sheet: Sheet, at: str, heading: str, quotes: samples.Rows, name: str, formula: str
-) -> Area:
+) -> None:
     """Yellow quotes, and the block that `formula` makes of their two columns {}."""
     corner = sheet.area(at)
     sheet.heading(corner.sized(1, 2), heading)
@@ -28,7 +28,6 @@ def quoted_curve(
     formula = formula.format(f"{table.body.column(0)}, {table.body.column(1)}")
     block = curve_block(sheet.book, name, formula)
     sheet.book.checks += [failure(block), refusal(sheet.book, formula)]
-    return block
 
 
 def curve_block(book: Sheets, name: str, formula: str, rows: int = _BLOCK_ROWS) -> Area:
@@ -52,19 +51,15 @@ def _by_tenor(sheet: Sheet, at: str, name: str) -> None:
     sheet.widen(corner.cell(0, 2), 4)
 
 
-def par_curve(sheet: Sheet, heading: str, quotes: samples.Rows) -> Area:
-    block = quoted_curve(sheet, "A4", heading, quotes, "Curve", "=CURVE_BUILD(Settle, {})")
+def par_curve(sheet: Sheet, heading: str, quotes: samples.Rows) -> None:
+    _quoted_curve(sheet, "A4", heading, quotes, "Curve", "=CURVE_BUILD(Settle, {})")
     _by_tenor(sheet, "A4", "Curve")
-    return block
 
 
-def swap_and_credit_curves(sheet: Sheet, swaps_at: str, cds_at: str) -> list[Area]:
+def swap_and_credit_curves(sheet: Sheet, swaps_at: str, cds_at: str) -> None:
     """The blocks SwapCurve and CreditCurve. The book must have a cell named Recovery."""
     swaps = '=CURVE_BUILD(Settle, {}, "quote_type=swap; index=USD_SOFR")'
     credit = '=CDS_CURVE(Settle, {}, SwapCurve, "recovery", Recovery)'
-    blocks = [
-        quoted_curve(sheet, swaps_at, "SOFR swaps", samples.swap_quotes(), "SwapCurve", swaps),
-        quoted_curve(sheet, cds_at, "CDS", issuer_cds_quotes(), "CreditCurve", credit),
-    ]
+    _quoted_curve(sheet, swaps_at, "SOFR swaps", samples.swap_quotes(), "SwapCurve", swaps)
+    _quoted_curve(sheet, cds_at, "CDS", issuer_cds_quotes(), "CreditCurve", credit)
     _by_tenor(sheet, swaps_at, "SwapCurve")
-    return blocks
