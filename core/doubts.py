@@ -7,9 +7,9 @@ known: by `Column.doubt`, `BondBatch.doubted` or `BondTable.doubted`.
 from contextvars import ContextVar
 from types import TracebackType
 
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError
 
-MARK = "doubt: "  # starts a doubt in a status
+MARK = "doubt: "  # like #ERROR, a fixed mark that stands before a message
 
 
 class DoubtError(InputError):
@@ -45,14 +45,14 @@ def is_strict() -> bool:
 def doubt(message: str) -> None:
     """The message names the input, what was probably meant, and the cure."""
     if is_strict():
-        raise DoubtError(MARK + message)
+        raise DoubtError(Fault(MARK + message, Code.DOUBT))
     if (doubts := _GATHERING.get()) is not None and MARK + message not in doubts.of_call:
-        doubts.of_call.append(MARK + message)
+        doubts.of_call.append(Fault(MARK + message, Code.TABLE_DOUBT))
 
 
 def noted(rows: Faults) -> Faults:
     """Doubts of single rows as a status shows them."""
-    marked = Faults({row: MARK + message for row, message in rows.items()})
+    marked = Faults({row: Fault(MARK + message, Code.DOUBT) for row, message in rows.items()})
     if (doubts := _GATHERING.get()) is not None and not doubts.strict:
         doubts.of_rows += marked.values()
     return marked

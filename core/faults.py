@@ -1,25 +1,94 @@
-"""How the core reports failure: an exception for a whole call, a message for one row."""
+"""How the core reports failure: an exception for a whole call, and a fault for one row."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, FloatArray, IntArray
 
 
+class Code(StrEnum):
+    """The kinds of fault, gravest first. Users see these words as `status_code`, so they stay."""
+
+    BLANK_ROW = auto()
+    FILTERED = auto()
+    MISSING = auto()
+    NOT_A_DATE = auto()
+    AMBIGUOUS_DATE = auto()
+    NO_MARKET = auto()
+    INVALID = auto()
+    MATURED = auto()
+    OTHER_KIND = auto()
+    OTHER_MARKET = auto()
+    OTHER_CURRENCY = auto()
+    OTHER_SETTLEMENT = auto()
+    NO_QUOTE = auto()
+    NO_RATING = auto()
+    NO_CURVE = auto()
+    SUSPECT = auto()
+    CROSSED = auto()
+    STALE = auto()
+    DOUBT = auto()
+    OUT_OF_RANGE = auto()
+    BILL_OR_STRIP = auto()
+    NOT_COMPARABLE = auto()
+    BEYOND_CURVE = auto()
+    NO_ISSUER = auto()
+    FEW_BONDS = auto()
+    FEW_NEIGHBOURS = auto()
+    SEASONAL = auto()
+    SHORT_PAST = auto()
+    OTHER = auto()
+    DELIVERY = auto()
+    TABLE_DOUBT = auto()
+
+
+class Fault(str):
+    """A message with its code. Programs branch on the code, and only people read the message."""
+
+    code: Code
+
+    def __new__(cls, message: str, code: Code | None = None) -> "Fault":
+        fault = super().__new__(cls, message)
+        fault.code = code or Code.OTHER
+        return fault
+
+
+def code_of(status: str) -> Code | None:
+    """None for a blank status. A message that was given no code has `Code.OTHER`."""
+    return status.code if isinstance(status, Fault) else Code.OTHER if status else None
+
+
+def together(messages: Iterable[str]) -> str:
+    """The different messages as one status, under the gravest of their codes."""
+    codes = {message: code_of(message) for message in messages if message}
+    if len(codes) < 2:
+        return next(iter(codes), "")
+    return Fault(". ".join(codes), next(code for code in Code if code in codes.values()))
+
+
 class InputError(ValueError):
     """Input that cannot be used. The message names the argument, the value and the cure."""
+
+    @property
+    def fault(self) -> str:
+        """The message, with its code if it was raised as a `Fault`."""
+        return self.args[0]
 
 
 class Faults(dict[int, str]):
     """Why rows failed, by row number. A row keeps its first fault, which is the cause."""
 
-    def add(self, failed: BoolArray, message: str | Callable[[int], str]) -> None:
+    def add(
+        self, failed: BoolArray, message: str | Callable[[int], str], code: Code | None = None
+    ) -> None:
         """Record a fault for each row of the mask; a callable builds the text from the row."""
         for row in failed.nonzero()[0].tolist():
             if row not in self:
-                self[row] = message if isinstance(message, str) else message(row)
+                text = message if isinstance(message, str) else message(row)
+                self[row] = Fault(text, code) if code else text
 
     def merge(self, other: "Faults", rows: IntArray | None = None) -> None:
         """Take over `other`, whose row i is row `rows[i]` here."""
@@ -29,11 +98,8 @@ class Faults(dict[int, str]):
     @classmethod
     def joined(cls, sources: "list[Faults]") -> "Faults":
         """Each row's different faults as one text."""
-        causes: dict[int, dict[str, None]] = {}
-        for faults in sources:
-            for row, why in faults.items():
-                causes.setdefault(row, {})[why] = None
-        return cls({row: ". ".join(texts) for row, texts in causes.items()})
+        rows = dict.fromkeys(row for faults in sources for row in faults)
+        return cls({row: together(each.get(row, "") for each in sources) for row in rows})
 
     def take(self, rows: IntArray) -> "Faults":
         """The faults of the given rows, renumbered to match."""
@@ -51,6 +117,10 @@ class Faults(dict[int, str]):
         if self:
             mask[list(self)] = False
         return mask
+
+    def has(self, codes: Collection[Code], size: int) -> BoolArray:
+        """Mask of the rows whose fault has one of these codes."""
+        return ~Faults({row: why for row, why in self.items() if code_of(why) in codes}).good(size)
 
     def raise_first(self) -> None:
         """For callers to whom one bad row spoils the whole."""

@@ -107,11 +107,15 @@ class Declaration:
         if self.result is not Figures and options[ERRORS] == "na":
             options.doubt([ERRORS], "is for figures: a table or block fails with #ERROR and why")
 
+    def cells_or_raise(self, *cells: Any) -> Any:
+        """What the cells would show. Raises `InputError` where they would show a failure."""
+        answer = self.answer(cells)
+        return to_cells(answer.result, answer.options)
+
     def call(self, *cells: Any) -> Any:
         """From what a spreadsheet passes to what its cells show. Never raises."""
         try:
-            answer = self.answer(cells)
-            return to_cells(answer.result, answer.options)
+            return self.cells_or_raise(*cells)
         except InputError as error:
             message = str(error)
         except Exception as error:

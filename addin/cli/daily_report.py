@@ -33,7 +33,7 @@ _FORMATS = {
     "history_z": "+.1f",
     "signal": "",
 }
-REPORTED_COLUMNS = ",".join([*_FORMATS, "is_new", "rank", "settle", "status"])
+REPORTED_COLUMNS = ",".join([*_FORMATS, "is_new", "rank", "settle", "status", "status_code"])
 _SIGNALS, _MOVES = 20, 10
 _LEAST_MOVE_BP = 0.05  # less would print as zero
 

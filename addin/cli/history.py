@@ -30,7 +30,6 @@ from bondrv.udfs.cells.option_lists import parse_options
 from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.results import Table, to_cells
 from bondrv.udfs.declaration import DECLARATIONS
-from bondrv.udfs.rv.desk.issuers import governments
 from bondrv.udfs.rv.history.inputs import History, Limits, read_history
 from bondrv.udfs.rv.history.options import ENTRY, TRADING_OPTIONS, WINDOW, read_trading_rules
 from bondrv.udfs.rv.history.results import backtest_table, summary_table
@@ -188,7 +187,7 @@ def _dated_scores(
 def _report(found: History, days: Sequence[Day]) -> None:
     """Whatever was given but is not in the results, on standard error."""
     ids, dated = found.table.id, zip(found.panel.dates, days, strict=True)
-    if len(countries := sorted(set(governments(found.table)) - {""})) > 1:
+    if len(countries := sorted(set(found.table.labels.government) - {""})) > 1:
         shared = f"one curve is fitted to the governments of {', '.join(countries)}"
         _warn("", [f"{shared}: choose one with --set include=PATTERN"])
     left_out = sorted(found.table.rows.faults.items())

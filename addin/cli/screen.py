@@ -21,7 +21,7 @@ from bondrv.addin.cli.flags import (
 from bondrv.addin.cli.screen_report import print_report, print_warnings, reported_columns
 from bondrv.addin.cli.workbooks import write_book
 from bondrv.core.doubts import Doubts
-from bondrv.core.faults import InputError
+from bondrv.core.faults import Code, InputError, code_of
 from bondrv.udfs.cells.grid import key_of
 from bondrv.udfs.declaration import DECLARATIONS
 from bondrv.udfs.tables.finding import TERMS
@@ -166,6 +166,6 @@ def _screened(basket: Basket, credit: CreditBasket | None, shape: Settings) -> l
             return credit.call(udfs.RICH_CHEAP_CREDIT, **shape)
         return basket.call(udfs.RICH_CHEAP, **shape)
     except InputError as error:
-        if "state the market" in str(error):
+        if code_of(error.fault) is Code.NO_MARKET:
             raise InputError("--market is missing: give one, such as US_TREASURY") from None
         raise

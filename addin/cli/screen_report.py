@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from bondrv.core.faults import Code
 from bondrv.udfs.cells.grid import as_cells, text_of
-from bondrv.udfs.cells.results import BLANK_ROW
 from bondrv.udfs.tables.finding import find_bond_columns
 from bondrv.udfs.tables.quotes import quote_fields, stated_measure
 from bondrv.workbooks.books.shared.baskets import Basket
@@ -40,7 +40,9 @@ _SIGNAL_STYLES = {"BUY": "bold green", "SELL": "bold red"}
 
 def reported_columns(is_credit: bool) -> str:
     shown = [name for name in _FORMATS if is_credit or name not in ("rating", "spread")]
-    return ",".join([*shown, "rank", "status", *["group", "advice"] * (not is_credit)])
+    return ",".join(
+        [*shown, "rank", "status", "status_code", *["group", "advice"] * (not is_credit)]
+    )
 
 
 def print_warnings(doubts: list[str], table: list[list[Any]] | None = None) -> None:
@@ -145,7 +147,7 @@ def short_list(
         cells |= {
             name: _shortened(cells[name]) for name in ("id", "name", "group") if name in cells
         }
-        cells["signal"] = record["signal"] or printable(record["status"].partition(":")[0])
+        cells["signal"] = record["signal"] or record["status_code"].replace("_", " ")
         styles = {"signal": _SIGNAL_STYLES.get(record["signal"], "dim")}
         table.add_row(*(Text(cells[name], styles.get(name, "")) for name in names))
     return table
@@ -155,7 +157,7 @@ def _status_lines(records: list[Record]) -> list[str]:
     """One line for each kind of status, the commonest first, in the words of its first row."""
     kinds: dict[str, list[Record]] = defaultdict(list)
     for record in records:
-        if record["status"] not in ("", BLANK_ROW):
+        if record["status"] and record["status_code"] != Code.BLANK_ROW:
             kinds[re.sub(r'"[^"]*"|[-\d.]*\d', "", record["status"])].append(record)
     groups = sorted(kinds.values(), key=len, reverse=True)
     lines = []

@@ -7,7 +7,7 @@ from textwrap import fill
 from typing import Any
 
 import bondrv.udfs  # noqa: F401 - fills DECLARATIONS
-from bondrv.core.faults import InputError
+from bondrv.core.faults import Code, InputError, code_of
 from bondrv.frames.inputs import Inputs
 from bondrv.frames.results import as_array, as_frame
 from bondrv.udfs.cells.options import ERRORS, Option
@@ -83,7 +83,7 @@ def _warnings(answer: Answer) -> Iterator[str]:
     failures = [
         f"no figure at position {row}: {why}"
         for row, why in sorted(faults.items())
-        if not why.endswith(" is blank")
+        if code_of(why) is not Code.MISSING
     ]
     yield from answer.doubts.of_call
     for messages in (list(dict.fromkeys(answer.doubts.of_rows)), failures):

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from bondrv.core.arrays import IntArray
-from bondrv.core.faults import InputError
+from bondrv.core.faults import Code, Fault, InputError
 from bondrv.frames.inputs import Extent, Inputs
 from bondrv.udfs.cells.column import EMPTY
 from bondrv.udfs.cells.options import Options
 from bondrv.udfs.cells.results import BLANK_ROW, NOT_FINITE, Figures, Table, chosen_columns
+
+_FOOT = {"status": str(BLANK_ROW), "status_code": str(Code.BLANK_ROW)}
 
 
 def as_array(figures: Figures, inputs: Inputs) -> Any:
@@ -42,7 +44,7 @@ def as_frame(table: Table, options: Options, inputs: Inputs) -> pd.DataFrame:
             index = _labels(places, table.columns.get("id", ()), extent)
             foot = len(extent.index) - extent.filled
             columns = tuple(
-                _with_foot(values, len(places), foot, name == "status")
+                _with_foot(values, len(places), foot, _FOOT.get(name))
                 for name, values in zip(names, columns, strict=True)
             )
     return pd.DataFrame(dict(enumerate(columns)), index).set_axis(list(names), axis="columns")
@@ -60,17 +62,17 @@ def _labels(places: IntArray, ids: Any, extent: Extent) -> pd.Index:
     return index.append(pd.Index(totals, name=index.name)) if totals else index
 
 
-def _with_foot(values: Any, at: int, foot: int, is_status: bool) -> Any:
-    return np.concatenate([_padded(values[:at], at + foot, is_status), values[at:]])
+def _with_foot(values: Any, at: int, foot: int, blank: str | None) -> Any:
+    return np.concatenate([_padded(values[:at], at + foot, blank), values[at:]])
 
 
-def _padded(values: Any, count: int, is_status: bool = False) -> Any:
+def _padded(values: Any, count: int, blank: str | None = None) -> Any:
     if count <= len(values):
         return values[:count]
     if values.dtype.kind in "ib":
         values = values.astype(float)
-    blank = BLANK_ROW if is_status else EMPTY[values.dtype.kind]
-    foot = np.full((count - len(values), *values.shape[1:]), blank, values.dtype)
+    shape = (count - len(values), *values.shape[1:])
+    foot = np.full(shape, blank or EMPTY[values.dtype.kind], values.dtype)
     return np.concatenate([values, foot])
 
 
@@ -85,6 +87,7 @@ def _typed(values: Any) -> Any:
 
 def _of_one_type(values: Any) -> Any:
     items = [each.item() if isinstance(each, np.generic) else each for each in values]
+    items = [str(each) if isinstance(each, Fault) else each for each in items]
     gaps = [each is None or each == "" or each != each for each in items]
     types = {type(each) for each, gap in zip(items, gaps, strict=True) if not gap}
     if not types and items and "" not in items:

@@ -7,7 +7,7 @@ from bondrv.core.bonds.dates import MAX_YEARS, PERPETUAL_DATE
 from bondrv.core.bonds.grid import CouponGrid
 from bondrv.core.bonds.schedules import Schedule
 from bondrv.core.bonds.terms import Bonds, Kind, Workout
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Faults
 
 _LONGEST = np.array([int(MAX_YEARS * 365.25) + 1], "m8[D]")
 
@@ -30,10 +30,14 @@ def term_faults(bonds: Bonds, linkers: bool = False) -> Faults:
             "a perpetual's coupon dates follow its calls: give calls, past or to come",
         )
         faults.add(
-            maturity < settle, lambda i: f"maturity {maturity[i]} is before settlement {settle[i]}"
+            maturity < settle,
+            lambda i: f"maturity {maturity[i]} is before settlement {settle[i]}",
+            Code.MATURED,
         )
         faults.add(
-            maturity == settle, lambda i: f"maturity {maturity[i]} is the settlement date: no flows"
+            maturity == settle,
+            lambda i: f"maturity {maturity[i]} is the settlement date: no flows",
+            Code.MATURED,
         )
         faults.add(
             life > _LONGEST,
@@ -79,15 +83,21 @@ def kind_faults(kind: IntArray, linkers: bool = False) -> Faults:
     """Securities that no terms would make a nominal bond."""
     faults = Faults()
     if not linkers:
-        faults.add(kind == Kind.LINKER, "inflation-linked: left out; LINKER_MEASURES values it")
-    faults.add(kind == Kind.NOT_A_BOND, "not a bond: left out")
+        faults.add(
+            kind == Kind.LINKER,
+            "inflation-linked: left out; LINKER_MEASURES values it",
+            Code.OTHER_KIND,
+        )
+    faults.add(kind == Kind.NOT_A_BOND, "not a bond: left out", Code.OTHER_KIND)
     return faults
 
 
 def _check_kinds(bonds: Bonds, faults: Faults) -> None:
     kind = bonds.kind
     faults.add(
-        (kind == Kind.FLOATER) & ~bonds.is_floater, "floating-rate: left out, as it has no margin"
+        (kind == Kind.FLOATER) & ~bonds.is_floater,
+        "floating-rate: left out, as it has no margin",
+        Code.OTHER_KIND,
     )
     faults.add(
         (kind == Kind.FIXED_TO_FLOAT) & ~bonds.cut_at_call,

@@ -6,7 +6,7 @@ import numpy as np
 
 from bondrv.core.arrays import IntArray, TextArray
 from bondrv.core.bonds.markets import MARKETS
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Fault, Faults
 
 ISIN = re.compile(r"[A-Z]{2}[A-Z\d]{9}\d")
 _TREASURY = re.compile(r"912[A-Z\d]{5}\d|US912[A-Z\d]{5}\d\d")  # its CUSIP, or its ISIN
@@ -45,5 +45,8 @@ def government_markets(ids: TextArray) -> tuple[IntArray, Faults]:
         else:
             codes[row] = MARKET_OF_COUNTRY[country]
             continue
-        faults[row] = f"GOVT takes the market from the ISIN, and {why}: name this bond's market"
+        faults[row] = Fault(
+            f"GOVT takes the market from the ISIN, and {why}: name this bond's market",
+            Code.NO_MARKET,
+        )
     return codes, faults

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from bondrv.core.arrays import BoolArray, FloatArray, IntArray
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Faults
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,8 @@ class Quotes:
 
     @property
     def outdated(self) -> BoolArray:
-        """The bonds with no live quote, whose status starts with the word stale."""
-        old = Faults({row: why for row, why in self.stale.items() if why.startswith("stale")})
-        return ~old.good(len(self.bid))
+        """The bonds with no live quote."""
+        return self.stale.has([Code.STALE], len(self.bid))
 
     def suspecting(self, more: Faults) -> "Quotes":
         """A suspect quote is not fit to trade on either."""

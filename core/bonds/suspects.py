@@ -5,7 +5,7 @@ import numpy as np
 from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray
 from bondrv.core.bonds.quotes import Quotes
 from bondrv.core.bonds.workouts import Priced
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Fault, Faults
 
 _FAR, _FAR_WITH_OPTION, _DEVIATIONS = 100 * BP, 500 * BP, 10
 _NEIGHBOURS, _NEAREST, _LEAST_GROUP = 9, 5, 3
@@ -49,10 +49,11 @@ def outlying_yields(
             nearest = sound[np.abs(place[sound] - place[row]).argsort(kind="stable")[:2]]
             gap = np.abs(place[nearest] - place[row])
             if (np.abs(yields[nearest] - yields[row]) > _STEP + _SLOPE * gap).all():
-                faults[int(rows[row])] = (
+                faults[int(rows[row])] = Fault(
                     f"suspect: its yield is {abs(errors[row]) / BP:,.0f} bp "
                     f"{'above' if errors[row] > 0 else 'below'} its neighbours'; "
-                    "check the price and the kind of bond"
+                    "check the price and the kind of bond",
+                    Code.SUSPECT,
                 )
     return faults
 
@@ -82,5 +83,6 @@ def contradicted_yields(priced: Priced, quotes: Quotes, stated: FloatArray, sour
                 f"suspect: its price yields {quoted[i]:.3%}, but {source} says "
                 f"{stated[i]:.3%}; check the price and the terms"
             ),
+            Code.SUSPECT,
         )
     return faults

@@ -14,7 +14,7 @@ from bondrv.core.faults import Faults
 from bondrv.core.futures.contracts import Exchange, Future
 from bondrv.core.futures.series import LONGEST_NOTE, is_treasury_note, issued_by
 
-BARRED, UNTESTED = "not deliverable: ", "no issue_date: "  # these start a status
+BARRED = "not deliverable: "
 _SLACK = 1  # months: a note is issued a few days before its term starts
 
 _SPECIAL_BTP = re.compile(r"\b(green|valore|futura|pi[uù]|btps? italia)\b", re.IGNORECASE)

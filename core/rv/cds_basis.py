@@ -6,7 +6,7 @@ import numpy as np
 
 from bondrv.core.arrays import FloatArray, TextArray
 from bondrv.core.curves.fits.candidates import Candidates
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Faults
 from bondrv.core.rv.screen import BUY, PRICE_ROUNDING, SELL, ranks
 from bondrv.core.spreads.convert import clean_price_at, measures_of
 from bondrv.core.spreads.valuation import MarketData
@@ -34,7 +34,11 @@ def basis_screen(
 
     status = Faults(found["cds_basis"].faults)
     status.merge(left_out)
-    status.add(priced.flows.end > last, f"no signal: beyond credit_curve's last date {last}")
+    status.add(
+        priced.flows.end > last,
+        f"no signal: beyond credit_curve's last date {last}",
+        Code.BEYOND_CURVE,
+    )
     rank = ranks(-basis, status.good(len(basis)))
     status.merge(quotes.stale)
     live, margin = status.good(len(basis)), threshold + PRICE_ROUNDING

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondrv.core.arrays import FloatArray, TextArray
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Fault, Faults, code_of
 from bondrv.core.rv.screen import BUY, SELL, Screen, ranks
 
 
@@ -29,7 +29,7 @@ def consensus(screens: Mapping[str, Screen], min_votes: int) -> Consensus:
     for name, screen in screens.items():
         for row, why in screen.status.items():
             shared = all(other.status.get(row) == why for other in screens.values())
-            status.setdefault(row, why if shared else f"{name}: {why}")
+            status.setdefault(row, why if shared else Fault(f"{name}: {why}", code_of(why)))
     live, signal = status.good(len(cheap_bp)), np.full(len(cheap_bp), "", object)
     signal[live & (buys >= min_votes) & (sells == 0)] = BUY
     signal[live & (sells >= min_votes) & (buys == 0)] = SELL

@@ -9,7 +9,7 @@ from bondrv.core.bonds.workouts import Priced
 from bondrv.core.credit.ratings import SCALE
 from bondrv.core.curves.fits.benchmark import misjudged_faults, years_to_workout
 from bondrv.core.curves.fits.candidates import Candidates
-from bondrv.core.faults import Faults, Solved
+from bondrv.core.faults import Code, Fault, Faults, Solved
 from bondrv.core.rv.calibration import Sample, calibrate
 from bondrv.core.rv.screen import (
     FairValue,
@@ -86,15 +86,23 @@ def screen_by_rating(
         shapes, peers = fitted.shapes.take(sample.group), fitted.count[sample.group]
         faults.add(
             peers == 0,
-            lambda i: unjudged.get(i, f"rating {own[i]} has no shape: no bond to calibrate it to"),
+            lambda i: unjudged.get(
+                i,
+                Fault(f"rating {own[i]} has no shape: no bond to calibrate it to", Code.NO_RATING),
+            ),
         )
         unjudged.add(
             peers == 1,
             lambda i: f"no signal: one bond alone sets the {own[i]} shape; give groups or shapes",
+            Code.FEW_BONDS,
         )
     else:
         shapes = rated.groups.shapes.take(sample.group)
-        faults.add(np.isnan(shapes.level), lambda i: f"rating {own[i]} has no level in shapes")
+        faults.add(
+            np.isnan(shapes.level),
+            lambda i: f"rating {own[i]} has no level in shapes",
+            Code.NO_RATING,
+        )
     target = np.where(faults.good(len(own)), shapes.spread(sample.years), np.nan)
     fair = _fair_value(rated, Solved(target, faults))
     judged = screen(

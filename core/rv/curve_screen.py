@@ -12,7 +12,7 @@ from bondrv.core.curves.fits.benchmark import Benchmark, is_bill_or_strip, misju
 from bondrv.core.curves.fits.candidates import Candidates
 from bondrv.core.curves.fits.settings import FitSettings
 from bondrv.core.curves.fits.smooth import FREE_PARAMETERS, noise_in, precision
-from bondrv.core.faults import Faults, Solved
+from bondrv.core.faults import Code, Faults, Solved
 from bondrv.core.options.rights import needs_lattice
 from bondrv.core.rv.screen import (
     FairValue,
@@ -122,7 +122,9 @@ def screen_bonds(
         fair = fair_value_at_yields(priced, Solved(yields.value, faults))
 
     unjudged = Faults()
-    unjudged.add(apart, "a bill or strip: valued on the bonds' curve, but not ranked")
+    unjudged.add(
+        apart, "a bill or strip: valued on the bonds' curve, but not ranked", Code.BILL_OR_STRIP
+    )
     by_maturity = reads_by_maturity(measure, curve)
     unjudged.merge(misjudged_faults(terms, by_maturity=by_maturity, puts_valued=measure == "oas"))
     unjudged.merge(reach_faults(curve, years if benchmark else curve.time(end)))

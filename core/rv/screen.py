@@ -14,12 +14,11 @@ from bondrv.core.curves.fits.benchmark import NO_MODEL_PRICE
 from bondrv.core.curves.fits.models import FittedCurve, SmoothCurve, YieldPolynomial
 from bondrv.core.curves.fits.robust import trust_in
 from bondrv.core.curves.shift import ShiftedCurve
-from bondrv.core.faults import Faults, Solved
+from bondrv.core.faults import Code, Faults, Solved
 from bondrv.core.spreads.convert import clean_price_at
 from bondrv.core.spreads.valuation import MarketData
 
 BUY, SELL = "BUY", "SELL"
-TOO_FEW_NEIGHBOURS = "too few neighbours"
 
 PRICE_ROUNDING = 1e-6
 _BP_ROUNDING = 1e-4
@@ -165,11 +164,13 @@ def reach_faults(curve: Curve, times: FloatArray) -> Faults:
     faults.add(
         (times < start - _HALF_A_DAY) | (times > end + _HALF_A_DAY),
         f"no signal: beyond the benchmark's span of {start:.3g} to {end:.3g} years",
+        Code.BEYOND_CURVE,
     )
     for start, end in curve.gaps if isinstance(curve, FittedCurve) else ():
         faults.add(
             (times > start + _HALF_A_DAY) & (times < end - _HALF_A_DAY),
             f"no signal: in the benchmark's gap from {start:.3g} to {end:.3g} years",
+            Code.BEYOND_CURVE,
         )
     return faults
 
@@ -250,7 +251,7 @@ def screen(
     status.merge(quotes.stale)
     scale = scale or sample_scale(population & reached, years, cheap_bp, rules.robust)
     if scale.lonely is not None:
-        status.add(scale.lonely, TOO_FEW_NEIGHBOURS)
+        status.add(scale.lonely, "too few neighbours", Code.FEW_NEIGHBOURS)
     z_score = scale.z_score(cheap_bp)
 
     # How far the market is beyond each bar, on the side of its residual.
@@ -261,7 +262,9 @@ def screen(
     spare_bp = points * np.abs(cheap_bp / (price - quotes.mid))
     if rules.min_z > 0:
         status.add(
-            np.isnan(z_score), "no signal: too few differing bonds for a z_score; set min_z=0"
+            np.isnan(z_score),
+            "no signal: too few differing bonds for a z_score; set min_z=0",
+            Code.FEW_BONDS,
         )
         clears &= side * z_score >= rules.min_z
         spare_bp = np.minimum(spare_bp, (side * z_score - rules.min_z) * scale.unit_bp)

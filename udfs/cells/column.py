@@ -9,7 +9,7 @@ import numpy as np
 from bondrv.core.arrays import NO_DATE, BoolArray, IntArray, some
 from bondrv.core.bonds.schedules import Schedule
 from bondrv.core.doubts import MARK, doubt, is_strict, noted
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError, code_of
 from bondrv.udfs.cells.grid import Cells, error_in, is_missing, shown
 
 EMPTY: dict[str, Any] = {"f": np.nan, "M": NO_DATE, "i": -1, "b": False, "O": ""}
@@ -62,7 +62,7 @@ class Column:
     def required_faults(self) -> Faults:
         """The faults, with blank cells counted among them."""
         faults = Faults(self.faults)
-        faults.add(self.blank, f"{self.name} is blank")
+        faults.add(self.blank, f"{self.name} is blank", Code.MISSING)
         return faults
 
     def all(self) -> Any:
@@ -115,7 +115,7 @@ def parse_each(
         try:
             return parse(cell), None
         except UnreadableError as why:
-            return empty, f"{name} {shown(cell)} {why}"
+            return empty, Fault(f"{name} {shown(cell)} {why}", code_of(why.args[0]))
 
     values, blank, faults = [], np.zeros(len(cells), bool), Faults()
     seen: dict[str, tuple[Any, str | None]] = {}

@@ -10,7 +10,7 @@ import numpy as np
 
 from bondrv.core.arrays import every
 from bondrv.core.bonds.dates import EARLIEST, LATEST, PERPETUAL_DATE
-from bondrv.core.faults import InputError
+from bondrv.core.faults import Code, Fault, InputError
 from bondrv.udfs.cells.column import Column, UnreadableError, complete_column, parse_each
 from bondrv.udfs.cells.grid import FULL_WIDTH, Cells, shown, tidy
 from bondrv.udfs.cells.numbers import parse_number
@@ -45,7 +45,7 @@ _PART = r"(\d{1,4}|[a-z]{3,9})"
 _GAP = r"(?:[-/.,\s]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
 _THREE_PARTS = re.compile(_GAP.join([_PART] * 3) + r"\.?", re.ASCII)
 _NUMBERED = re.compile(r"\s*(\d\d?)[-/.](\d\d?)[-/.](\d\d){1,2}\b", re.ASCII)
-_NOT_A_DATE = "is not a date; use a date cell, or text such as 2030-06-15"
+_NOT_A_DATE = Fault("is not a date; use a date cell, or text such as 2030-06-15", Code.NOT_A_DATE)
 
 
 class _Reading(NamedTuple):
@@ -208,9 +208,10 @@ def read_dates(name: str, cells: Cells, options: Options, first_year: int = 1960
         elif order:
             faults[row] = f"{name} {shown(flat[row])} is not a date under date_order={order}"
         else:
-            faults[row] = (
+            faults[row] = Fault(
                 f"{name} {shown(flat[row])} could be day or month first: "
-                "add date_order=dmy or date_order=mdy"
+                "add date_order=dmy or date_order=mdy",
+                Code.AMBIGUOUS_DATE,
             )
             unsettled.append(row)
     if len(unsettled) > max(1, (~blank).sum() / 2):

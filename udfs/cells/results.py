@@ -10,7 +10,7 @@ import numpy as np
 
 from bondrv.core.arrays import BoolArray, IntArray, every
 from bondrv.core.collector import collector_paused
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Fault, Faults, code_of, together
 from bondrv.udfs.cells.choices import hint
 from bondrv.udfs.cells.grid import MAX_ROWS, key_of, shown
 from bondrv.udfs.cells.numbers import whole_number
@@ -24,7 +24,7 @@ from bondrv.udfs.cells.options import (
     read_names,
 )
 
-BLANK_ROW = "blank row"  # the status of one
+BLANK_ROW = Fault("blank row", Code.BLANK_ROW)
 NOT_FINITE = "the result is not a finite number: check the inputs"
 MAX_TEXT = 255  # longer text in an array is #VALUE! in Excel
 _ROWS_AT_A_TIME = 1_000  # few enough that their cells stay in the processor's cache
@@ -83,15 +83,12 @@ def with_doubts(result: Figures | Table | Block, doubts: list[str]) -> Figures |
     """A doubt of the whole call goes in every row's `status`, since any row may be read alone."""
     if not (doubts and isinstance(result, Table)):
         return result
-    text = ". ".join(doubts)
 
     def marked(columns: Mapping[str, Any]) -> Mapping[str, Any]:
         if "status" not in columns:
             return columns
-        status = [
-            own if own == BLANK_ROW else f"{own}. {text}" if own else text
-            for own in columns["status"]
-        ]
+        text = together(doubts)
+        status = [own if own is BLANK_ROW else together((own, text)) for own in columns["status"]]
         return {**columns, "status": status}
 
     return replace(result, columns=marked(result.columns), extra=marked(result.extra))
@@ -129,7 +126,10 @@ def chosen_columns(table: Table, options: Options) -> list[tuple[str, Any]]:
     """The name and the values of each column that is to be shown."""
     if not (wanted := options[COLUMNS]):
         return list(table.columns.items())
-    by_key = {key_of(name): (name, each) for name, each in {**table.columns, **table.extra}.items()}
+    offered = {**table.columns, **table.extra}
+    if "status" in offered:
+        offered["status_code"] = lambda: [str(code_of(each) or "") for each in offered["status"]]
+    by_key = {key_of(name): (name, each) for name, each in offered.items()}
     for name in wanted:
         if key_of(name) not in by_key:
             cure = hint(key_of(name), by_key, f"choose from {', '.join(by_key)}")
@@ -204,7 +204,7 @@ def _cell(value: Any) -> Any:
 
 
 def _clipped(text: str) -> str:
-    return text if len(text) <= MAX_TEXT else text[: MAX_TEXT - 1] + "\u2026"
+    return str(text) if len(text) <= MAX_TEXT else text[: MAX_TEXT - 1] + "\u2026"
 
 
 OUTPUT: Option[str | None] = Option(

@@ -9,7 +9,7 @@ import numpy as np
 from bondrv.core.arrays import BoolArray, IntArray, some
 from bondrv.core.bonds.schedules import repeated
 from bondrv.core.doubts import noted
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError, code_of, together
 from bondrv.udfs.cells.column import EMPTY, Column
 from bondrv.udfs.cells.grid import MAX_ROWS
 from bondrv.udfs.cells.results import Figures, Table
@@ -57,11 +57,12 @@ class Rows:
     def status(self, faults: Faults | None = None) -> list[str]:
         """The `status` column, with `faults` of the kept rows added."""
         status = [""] * self.size
-        for row, message in (self.doubts | self._with(faults)).items():
-            status[row] = message
+        for row, message in self._with(faults).items():
+            is_invalid = row in self.faults and code_of(message) is Code.OTHER
+            status[row] = Fault(message, Code.INVALID) if is_invalid else message
         for row, message in self.doubts.items():
-            if row not in self.faults and status[row] != message:
-                status[row] += f". {message}"
+            if row not in self.faults:
+                status[row] = together((status[row], message))
         return status
 
     def figures(self, values: Any, faults: Faults | None = None) -> Figures:
@@ -100,7 +101,7 @@ def align(required: Sequence[Column], optional: Sequence[Column] = ()) -> tuple[
         faults.merge(laid_out.faults)
         doubts.merge(laid_out.doubts)
         if number < len(required):
-            faults.add(blank, f"{column.name} is blank")
+            faults.add(blank, f"{column.name} is blank", Code.MISSING)
             ranges_blank += [blank] if column.height > 1 or column.shape[1] > 1 else []
         placed.append(laid_out.values)
     no_input = np.logical_and.reduce(ranges_blank) if ranges_blank and size > 1 else None

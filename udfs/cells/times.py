@@ -10,9 +10,10 @@ import numpy as np
 
 from bondrv.core.arrays import DateArray, FloatArray
 from bondrv.core.bonds.dates import MAX_YEARS, add_months
+from bondrv.core.faults import Code
 from bondrv.udfs.cells.column import Column, UnreadableError, parse_each
 from bondrv.udfs.cells.dates import FIRST_SERIAL, read_future_dates
-from bondrv.udfs.cells.grid import Cells, tidy
+from bondrv.udfs.cells.grid import Cells, shown, tidy
 from bondrv.udfs.cells.numbers import parse_number
 from bondrv.udfs.cells.options import Options
 
@@ -72,10 +73,9 @@ def read_times(name: str, cells: Cells, options: Options) -> Column:
             name, Cells.of_column([flat[row] for row in dated.tolist()]), options
         )
         times["date"][dated], times["months"][dated] = dates.values, 0
-        for row, fault in dates.faults.items():
-            faults[int(dated[row])] = fault.replace(
-                "is not a date;", "is not years, a tenor or a date;"
-            )
+        for row in dated[dates.faults.has([Code.NOT_A_DATE], len(dated))].tolist():
+            faults[row] = f"{name} {shown(flat[row])} is not years, a tenor or a date"
+        faults.merge(dates.faults, dated)
     return Column(name, times, blank, faults, cells.shape, cells.height)
 
 

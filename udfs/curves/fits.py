@@ -79,7 +79,7 @@ def _fit(model: Model | None, settle: np.datetime64, cells: Cells, options: Opti
     usual = ~is_bill_or_strip(table.bonds) if model is Model.SMOOTH else True
     with explaining(table):
         benchmark, rows = candidates.benchmark(settings, usual), table.rows
-    filled = rows.size - sum(fault == BLANK_ROW for fault in rows.faults.values())
+    filled = rows.size - sum(fault is BLANK_ROW for fault in rows.faults.values())
     _doubt_negative_forwards(benchmark.result)
     if (markets := options[MARKET]) is not None and (markets.values == GOVT).any():
         _doubt_several_governments(table.id[rows.kept][benchmark.rows])

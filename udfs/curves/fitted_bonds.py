@@ -12,7 +12,7 @@ from bondrv.core.bonds.workouts import priced_at_clean
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.fits.candidates import Candidates
 from bondrv.core.curves.fits.fitters import TooFewError
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Faults, InputError
 from bondrv.udfs.blocks.price_index import CPI
 from bondrv.udfs.cells.choices import read_flags, read_texts
 from bondrv.udfs.cells.grid import Cells
@@ -29,7 +29,7 @@ from bondrv.udfs.tables.quotes import QuotedTable, read_quoted_table
 
 def explained(error: TooFewError, statuses: list[str]) -> InputError:
     """Too few bonds, with the commonest reason why rows were left out."""
-    reasons = Counter(status for status in statuses if status not in ("", BLANK_ROW))
+    reasons = Counter(status for status in statuses if status and status is not BLANK_ROW)
     if not reasons:
         return InputError(f"{error}: add more, or use a simpler model")
     reason = reasons.most_common(1)[0][0]
@@ -88,7 +88,9 @@ def read_candidates(
     table = seasonally_adjusted(table, options)
     fit, weight, faults = read_fit_columns(table.sheet, options)
     faults = faults.take(table.rows.kept)
-    faults.add(table.bonds.is_floater, "floating-rate: left out of a fixed-rate screen")
+    faults.add(
+        table.bonds.is_floater, "floating-rate: left out of a fixed-rate screen", Code.OTHER_KIND
+    )
     table = table.without(faults)
     priced, kept = priced_at_clean(table.bonds, table.quotes.mid), table.rows.kept
     candidates = Candidates(priced, table.quotes, fit[kept], weight[kept], has_vol(table, options))

@@ -11,11 +11,10 @@ from bondrv.core.bonds.isins import isin_country
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
 from bondrv.core.curves.fits.candidates import Candidates
 from bondrv.core.doubts import doubt
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError, code_of
 from bondrv.core.futures.basis import Basis, Carried, delivery_days, mispricing
 from bondrv.core.futures.basket import (
     BARRED,
-    UNTESTED,
     Window,
     basket_faults,
     foreign_faults,
@@ -27,7 +26,6 @@ from bondrv.udfs.cells.choices import read_flags, read_texts
 from bondrv.udfs.cells.dates import read_future_dates
 from bondrv.udfs.cells.grid import Cells, key_of, shown
 from bondrv.udfs.cells.options import Option, Options
-from bondrv.udfs.cells.results import BLANK_ROW
 from bondrv.udfs.futures.inputs import NOTIONAL_COUPON, read_future_price
 from bondrv.udfs.tables.descriptions import country_in_name
 from bondrv.udfs.tables.financing import REPO, read_repo
@@ -44,7 +42,7 @@ def _read_delivery(name: str, cells: Cells, options: Options) -> str | np.dateti
     if (word := key_of(cells.single(name))) in _DAYS:
         return word
     column = read_future_dates(name, cells, options)
-    if "is not a date;" in column.faults.get(0, ""):
+    if code_of(column.faults.get(0, "")) is Code.NOT_A_DATE:
         raise InputError(f"{name} {shown(cells.single(name))} is not {', '.join(_DAYS)} or a date")
     return column.one()
 
@@ -91,12 +89,12 @@ def read_basket(
     names, kept = table.name, table.rows.kept
     own_names = read_texts("name", table.sheet.cells("name")).values
     countries = [isin_country(table.id[row]) or country_in_name(own_names[row]) for row in kept]
-    table = table.without(foreign_faults(future, table.bonds, np.array(countries, object)))
+    table = table.without(_barred(foreign_faults(future, table.bonds, np.array(countries, object))))
     stated, abroad = table.currency[table.rows.kept], Faults()
     abroad.add(
         (stated != "") & (stated != table.bonds.currency), lambda i: f"{BARRED}it is in {stated[i]}"
     )
-    table = table.without(abroad)
+    table = table.without(_barred(abroad))
     if (priced := priced_at_clean(table.bonds, table.quotes.mid)).faults:
         table = table.without(priced.faults)
         priced = priced_at_clean(table.bonds, table.quotes.mid)
@@ -104,7 +102,7 @@ def read_basket(
 
     stated, notes = table.kept(table.sheet.read("deliverable", read_flags, options))
     barred, untested = basket_faults(future, table.bonds, table.id[kept], names[kept], stated)
-    notes.merge(barred)
+    notes.merge(_barred(barred))
     repo, repo_faults = _repo(table, options)
     notes.merge(repo_faults)
     members = notes.good(len(kept)).nonzero()[0]
@@ -124,7 +122,11 @@ def read_basket(
     basis = Basis(spot, carried, factor, future_price, repo, live if live.any() else ~live)
 
     odd = ", and a new bond's factor may be off" * (future.terms.exchange is Exchange.EUREX)
-    notes.add(untested, f"{UNTESTED}it may have been too long at issue to deliver{odd}")
+    notes.add(
+        untested,
+        f"no issue_date: it may have been too long at issue to deliver{odd}",
+        Code.DELIVERY,
+    )
     long = "no first_coupon: if it is a long one, as is usual, the factor and accrued are off"
     notes.add(may_pay_long_coupon(future, table.bonds), long)
     notes.merge(basis.forward.faults, members)
@@ -134,6 +136,10 @@ def read_basket(
             "price, future_price, month and repo, and that it is deliverable"
         )
     return Basket(table, priced, members, basis, notes)
+
+
+def _barred(reasons: Faults) -> Faults:
+    return Faults({row: Fault(why, Code.DELIVERY) for row, why in reasons.items()})
 
 
 def _repo(table: QuotedTable, options: Options) -> tuple[FloatArray, Faults]:
@@ -155,7 +161,7 @@ def _require_members(future: Future, table: QuotedTable, members: IntArray, note
     # With nothing in the window, rows that could not be read at all may be the cause.
     suspects = inside if inside.any() else np.isnat(table.maturity)
     status = np.array(table.rows.status(notes), object)
-    reasons = Counter(each for each in status[suspects] if each != BLANK_ROW)
+    reasons = Counter(each for each in status[suspects] if code_of(each) is not Code.BLANK_ROW)
     cause = f"{inside.sum():,} of its rows mature {window}"
     if reasons:
         cause += f"; {reasons.most_common(1)[0][0]}"

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from bondrv.core.doubts import doubt
-from bondrv.core.faults import InputError
+from bondrv.core.faults import Code, InputError, code_of
 from bondrv.core.futures.contracts import CONTRACTS, MONTHS, Exchange, Future
 from bondrv.udfs.cells.arguments import Read
 from bondrv.udfs.cells.choices import parse_choice
@@ -69,7 +69,7 @@ def _read_months(name: str, cells: Cells, options: Options) -> Column:
     flat = cells.flat
     column = read_future_dates(name, Cells.of_column(list(map(_as_date, flat))), options)
     for row, fault in column.faults.items():
-        if "is not a" in fault:
+        if code_of(fault) is Code.NOT_A_DATE:
             column.faults[row] = (
                 f"{name} {shown(flat[row])} is not a month: give a date in it, 2027-03 or H27"
             )

@@ -8,7 +8,7 @@ from bondrv.core.arrays import IntArray
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.fits.benchmark import years_to_workout
 from bondrv.core.curves.fits.settings import FitSettings
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError
 from bondrv.core.rv.credit_screen import RatedBonds
 from bondrv.core.spreads.measures import MEASURES
 from bondrv.udfs.cells.grid import Cells, is_missing, text_of
@@ -73,6 +73,7 @@ def read_rated_bonds(
     faults = unrated.take(kept)
     group, ungrouped = groups.of(notch[kept], "shapes" if SHAPES in options else "groups")
     faults.merge(ungrouped)
+    faults = Faults({row: Fault(why, Code.NO_RATING) for row, why in faults.items()})
     bonds = bonds.among_peers(np.where(faults.good(len(group)), group, -1))
     span = FitSettings(min_years=shortest, max_years=longest)
     faults.merge(span.range_faults(years_to_workout(bonds.priced)))

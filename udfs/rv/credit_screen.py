@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Faults, InputError, code_of
 from bondrv.core.rv.calibration import Calibration, calibrate, spread_statistics
 from bondrv.core.rv.credit_screen import RatedBonds, screen_by_rating
 from bondrv.udfs.blocks.curve_block import CurveArg
@@ -152,8 +152,5 @@ def _left_out(table: BondTable, rated: RatedBonds) -> tuple[int, str]:
     reasons.add(rated.sample.weight == 0, "kept out by fit, fit_weight or type")
     counts = Counter(table.rows.status(reasons))
     del counts[""], counts[BLANK_ROW]
-    ranked = sorted(counts, key=lambda why: ("rating" not in why, -counts[why]))
-    causes = (why.removeprefix("no signal: ").removeprefix("left out: ") for why in ranked[:5])
-    return counts.total(), "; ".join(
-        f"{cause} ({counts[why]})" for cause, why in zip(causes, ranked, strict=False)
-    )
+    ranked = sorted(counts, key=lambda why: (code_of(why) is not Code.NO_RATING, -counts[why]))
+    return counts.total(), "; ".join(f"{why} ({counts[why]})" for why in ranked[:5])

@@ -10,7 +10,7 @@ from bondrv.core.credit.cds_bootstrap import Bootstrap
 from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.fits.benchmark import years_to_workout
 from bondrv.core.curves.fits.candidates import Candidates
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Faults, InputError, code_of
 from bondrv.core.spreads.convert import measure_of, priced_in_market
 from bondrv.core.spreads.hazard_fit import fit_hazards
 from bondrv.core.spreads.valuation import MarketData
@@ -88,8 +88,8 @@ def CDS_CURVE_FROM_BONDS(
     left_out.add(weights == 0, "kept out by fit or fit_weight")
     left_out.merge(risky.quotes.suspect)
     rows, keep = table.rows.without(left_out)
-    reasons = [f"{ids[row]}: {why}" for row, why in sorted(rows.faults.items()) if ids[row]]
-    reasons.sort(key=lambda reason: reason.endswith(("by include", "by exclude")))
+    order = sorted(rows.faults, key=lambda row: (code_of(rows.faults[row]) is Code.FILTERED, row))
+    reasons = [f"{ids[row]}: {rows.faults[row]}" for row in order if ids[row]]
     if not len(keep):
         raise InputError(f"bonds has no row to fit. {''.join(reasons[:1])}")
 

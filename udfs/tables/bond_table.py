@@ -15,9 +15,10 @@ from bondrv.core.arrays import (
 from bondrv.core.bonds.checks import term_faults
 from bondrv.core.bonds.dates import PERPETUAL_DATE
 from bondrv.core.bonds.doubtful import term_doubts
+from bondrv.core.bonds.issuers import Labels
 from bondrv.core.bonds.terms import UNSTATED, Bonds, Kind
 from bondrv.core.doubts import is_strict, noted
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.dates import read_dates
@@ -76,6 +77,13 @@ class BondTable:
         return bond_names(
             own, self.issuer, self.id, self.market, self.kind, self.coupon, self.maturity
         )
+
+    @property
+    def labels(self) -> Labels:
+        """Of the good rows."""
+        sheet, names = self.sheet, read_texts("name", self.sheet.cells("name")).values
+        has_tickers = "issuer" in sheet and "ticker" in sheet.heading("issuer").lower()
+        return Labels(self.id, names, self.issuer, self.market, has_tickers).take(self.rows.kept)
 
     @property
     def on_request(self) -> dict[str, Any]:
@@ -175,5 +183,5 @@ def _fixed_for_want_of_a_date(bonds: Bonds, rows: Rows) -> tuple[Bonds, Faults]:
     if not undated.any():
         return bonds, Faults()
     why = "suspect: fixed-to-float, but priced as fixed to maturity; give float_date or a call date"
-    suspect = Faults(dict.fromkeys(rows.kept[undated].tolist(), why))
+    suspect = Faults(dict.fromkeys(rows.kept[undated].tolist(), Fault(why, Code.SUSPECT)))
     return replace(bonds, kind=np.where(undated, Kind.BOND, bonds.kind)), suspect

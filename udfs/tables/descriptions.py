@@ -12,7 +12,7 @@ from bondrv.core.bonds.dates import month_and_day, month_length
 from bondrv.core.bonds.isins import MARKET_OF_COUNTRY, isin_country
 from bondrv.core.bonds.markets import MARKET_NAMES, MARKETS
 from bondrv.core.bonds.terms import UNSTATED, Kind
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError, code_of
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import Column, UnreadableError
 from bondrv.udfs.cells.dates import DATE_ORDER, read_future_dates
@@ -112,7 +112,7 @@ def describe(names: Column, options: Options) -> Described:
     maturity, date_faults = _maturities(pieces, options)
     for row, piece in enumerate(pieces):
         if why := date_faults.get(row) or piece.fault:
-            faults.setdefault(row, f"{names.name} {shown(texts[row])} {why}")
+            faults.setdefault(row, Fault(f"{names.name} {shown(texts[row])} {why}", code_of(why)))
     coupon = np.array([piece.coupon for piece in pieces], float)
     country = np.array([piece.country for piece in pieces], object)
     country[_of_at_and_t(texts, maturity, coupon)] = ""
@@ -215,7 +215,8 @@ def _maturities(pieces: list[_Pieces], options: Options) -> tuple[DateArray, Fau
         elif stated or len(orders) == 1:
             maturity[row] = read[stated or next(iter(orders))][row]
         else:
-            faults[row] = "could be day or month first: add date_order=dmy or date_order=mdy"
+            why = "could be day or month first: add date_order=dmy or date_order=mdy"
+            faults[row] = Fault(why, Code.AMBIGUOUS_DATE)
     return maturity, faults
 
 
@@ -246,7 +247,7 @@ def _with_described(
     if lacking.all():
         raise InputError(
             f"bonds has no {' or '.join(missing)} column, and {faults[min(faults)]}"
-            + "; add one, or give terms" * ("date_order" not in faults[min(faults)])
+            + "; add one, or give terms" * (code_of(faults[min(faults)]) is not Code.AMBIGUOUS_DATE)
         )
 
     stated = options[MARKET].values if MARKET in options else [GOVT]
@@ -278,5 +279,6 @@ def _foreign_faults(countries: TextArray, market: str) -> Faults:
     faults.add(
         np.array([bool(home and each) and each not in home for each in countries], bool),
         lambda i: f"left out: its name is of {countries[i]}, which {market} does not cover",
+        Code.OTHER_MARKET,
     )
     return faults

@@ -10,7 +10,7 @@ from bondrv.core.arrays import BoolArray, IntArray, TextArray
 from bondrv.core.bonds.isins import ISIN
 from bondrv.core.bonds.markets import MARKET_NAMES, MARKETS
 from bondrv.core.bonds.terms import UNSTATED, Kind
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Fault, Faults
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import text_of
@@ -110,8 +110,9 @@ def foreign_faults(ids: TextArray, market: int) -> Faults:
         return faults
     for row, text in enumerate(ids.tolist()):
         if text[:2] not in home and ISIN.fullmatch(text):
-            faults[row] = (
+            faults[row] = Fault(
                 f"left out: an ISIN of {text[:2]} does not belong to {name}; "
-                "a market column gives each bond its own"
+                "a market column gives each bond its own",
+                Code.OTHER_MARKET,
             )
     return faults

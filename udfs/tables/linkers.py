@@ -10,7 +10,7 @@ from bondrv.core.arrays import BoolArray, TextArray
 from bondrv.core.bonds.checks import kind_faults
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.doubts import doubt
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Faults
 from bondrv.core.inflation.indexation import linker_faults
 
 _BTP_ITALIA = re.compile(r"\bbtp.?italia\b|\bbtpsi\b|\bbtp it\b", re.IGNORECASE)
@@ -29,12 +29,17 @@ def unwanted_rows(bonds: Bonds, names: TextArray, rule: LinkerRows) -> Faults:
     if rule is LinkerRows.ALONE and not linked.all():
         return kind_faults(bonds.kind)
     if rule is LinkerRows.ONLY:
-        faults.add(~linked, "not inflation-linked: left out; base_cpi or type marks a linker")
+        faults.add(
+            ~linked,
+            "not inflation-linked: left out; base_cpi or type marks a linker",
+            Code.OTHER_KIND,
+        )
     marked = {name for name in set(names[linked].tolist()) if _BTP_ITALIA.search(name)}
     if marked:
         faults.add(
             np.array([name in marked for name in names]),
             "inflation-linked: left out, as a BTP Italia pays out its uplift twice a year",
+            Code.OTHER_KIND,
         )
     faults.merge(linker_faults(bonds))
     return faults

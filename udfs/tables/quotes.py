@@ -16,7 +16,7 @@ from bondrv.core.bonds.terms import OLD_LAG
 from bondrv.core.bonds.workouts import priced_at_clean
 from bondrv.core.curves.curve import Curve
 from bondrv.core.doubts import doubt
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError
 from bondrv.core.inflation.index import PriceIndex
 from bondrv.core.inflation.indexation import has_old_lag
 from bondrv.core.inflation.old_gilts import quoted_price, real_price, stale_index_doubts
@@ -118,14 +118,20 @@ def read_quoted_table(
     if missing.any():
         last_faults = Faults()
         last = _clean_prices(table, "last_price", "price", options, last_faults)
-        stale.add(missing & ~np.isnan(last), "stale: no live quote, so last_price is used")
+        stale.add(
+            missing & ~np.isnan(last), "stale: no live quote, so last_price is used", Code.STALE
+        )
         one_side = np.fmin(bid, ask)
-        stale.add(missing & ~np.isnan(one_side), "stale: quoted on one side only")
+        stale.add(missing & ~np.isnan(one_side), "stale: quoted on one side only", Code.STALE)
         price = np.where(np.isnan(last), one_side, last)
-        unpriced = f"no quote: {' and '.join(fields)} blank or 0"
+        unpriced = Fault(f"no quote: {' and '.join(fields)} blank or 0", Code.NO_QUOTE)
         faults.add(missing & np.isnan(price), lambda row: last_faults.get(row, unpriced))
         bid, ask = np.where(missing, price, bid), np.where(missing, price, ask)
-    stale.add(bid > ask + 1e-9, lambda i: f"crossed: bid {bid[i]:.6g} is above ask {ask[i]:.6g}")
+    stale.add(
+        bid > ask + 1e-9,
+        lambda i: f"crossed: bid {bid[i]:.6g} is above ask {ask[i]:.6g}",
+        Code.CROSSED,
+    )
     quotes = Quotes(bid, ask, len(fields) == 2, stale)
     quoted = QuotedTable(**vars(table), quotes=quotes).without(faults)
     if quoted.bonds.is_linker.any():

@@ -12,7 +12,7 @@ from bondrv.core.arrays import TextArray
 from bondrv.core.bonds.checks import kind_faults
 from bondrv.core.bonds.markets import CURRENCIES
 from bondrv.core.bonds.terms import UNSTATED, Kind
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import is_blank, text_of
@@ -23,8 +23,6 @@ from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.kinds import foreign_faults, security_kinds
 from bondrv.udfs.tables.sides import with_sides_joined
 from bondrv.udfs.tables.terms import GOVT, MARKET
-
-OTHER_CURRENCY = "other currency"  # starts the status of such a row
 
 INCLUDE: Option[list[str] | None] = Option(
     "include",
@@ -101,7 +99,8 @@ def currency_faults(currency: TextArray) -> Faults:
     faults, main = Faults(), _commonest(currency)
     faults.add(
         (currency != main) & (currency != ""),
-        lambda i: f"{OTHER_CURRENCY}: in {currency[i]}, so not counted with the bonds in {main}",
+        lambda i: f"other currency: in {currency[i]}, so not counted with the bonds in {main}",
+        Code.OTHER_CURRENCY,
     )
     return faults
 
@@ -139,7 +138,7 @@ def _filter(sheet: HeadedTable, options: Options, faults: Faults) -> None:
             raise OptionError(
                 f"include={','.join(patterns)} matches no id, name or type; * is a wildcard"
             )
-        faults.add(matched == (option is EXCLUDE), f"left out by {option.name}")
+        faults.add(matched == (option is EXCLUDE), f"left out by {option.name}", Code.FILTERED)
 
 
 def _require_conventions(terms: dict[str, Column], faults: Faults, size: int) -> None:
@@ -151,5 +150,5 @@ def _require_conventions(terms: dict[str, Column], faults: Faults, size: int) ->
     known = stated("market") | (stated("frequency") & (stated("day_count") | stated("excel_basis")))
     message = 'state the market, such as "US_TREASURY" or "UK_GILT", or frequency and day_count'
     if not known.any() and len(faults) < size:
-        raise InputError(f"bonds: {message}")
-    faults.add(~known, message)
+        raise InputError(Fault(f"bonds: {message}", Code.NO_MARKET))
+    faults.add(~known, message, Code.NO_MARKET)

@@ -12,12 +12,12 @@ from bondrv.core.bonds.calendars import BusinessDay
 from bondrv.core.bonds.isins import government_markets
 from bondrv.core.bonds.markets import MARKET_NAMES, TRADERS_NAMES, YieldMethod
 from bondrv.core.bonds.terms import UNSTATED, Bonds, CallStyle, Kind, Workout, make_bonds
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Faults, InputError
 from bondrv.udfs.cells.choices import parse_choice, read_flags
 from bondrv.udfs.cells.column import Column, complete_column, parsed_column
 from bondrv.udfs.cells.conventions import denies_month_end, parse_day_count, parse_frequency
 from bondrv.udfs.cells.dates import read_dates, read_future_dates
-from bondrv.udfs.cells.grid import Cells, key_of, text_of
+from bondrv.udfs.cells.grid import Cells, key_of, shown, text_of
 from bondrv.udfs.cells.numbers import read_contract_spreads, read_numbers, whole_numbers
 from bondrv.udfs.cells.options import Option, Options, Reader, one_or_a_column
 from bondrv.udfs.cells.prices import read_strikes
@@ -122,10 +122,8 @@ def _read_workouts(name: str, cells: Cells, options: Options) -> Column:
     workouts = np.empty(len(flat), _WORKOUT)
     workouts["date"] = dates.values
     workouts["rule"] = np.where(np.isnat(dates.values), rules, Workout.DATE)
-    for row, fault in dates.faults.items():
-        dates.faults[row] = re.sub(
-            "is not a date.*", f"is not a date or {', '.join(_WORKOUTS)}", fault
-        )
+    for row in dates.faults.has([Code.NOT_A_DATE], len(flat)).nonzero()[0].tolist():
+        dates.faults[row] = f"{name} {shown(flat[row])} is not a date or {', '.join(_WORKOUTS)}"
     blank = dates.blank & (workouts["rule"] == UNSTATED)
     return replace(dates, values=workouts, blank=blank, shape=cells.shape, height=cells.height)
 

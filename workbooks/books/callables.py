@@ -73,6 +73,7 @@ def build() -> Book:
 def _screen(sheet: Sheet, bonds: Area) -> Area:
     """The screen and each bond's option risk side by side, in the order of Bonds."""
     columns = "rank,name,id,maturity,coupon,price,yield,price_gap,cheap_bp,years,signal,status"
+    columns += ",status_code"
     screen = f'Settings, "curve", Curve, "vol", Vol, "measure=oas; sort=input; columns={columns}"'
     ranked = parts.listing(sheet, f"=RICH_CHEAP(Settle, Bonds, {screen})", "", bonds.height)
     terms = ", ".join(str(ranked[name]) for name in ("maturity", "coupon", "price"))
@@ -81,7 +82,7 @@ def _screen(sheet: Sheet, bonds: Area) -> Area:
     risk = sheet.table(ranked.cell(0, ranked.width), call, rows=bonds.height, formats=_RISK)
     remarks = sheet.columns(risk.cell(0, risk.width), {"status": f"={ranked['status']}"})
     sheet.widen(remarks, parts.STATUS_WIDTH)
-    sheet.hidden_columns += [ranked[key] for key in ("cheap_bp", "years", "status")]
+    sheet.hidden_columns += [ranked[key] for key in ("cheap_bp", "years", "status", "status_code")]
     return sheet.named(ranked.keyed(ranked.keys + risk.keys), "Result")
 
 

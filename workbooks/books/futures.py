@@ -5,7 +5,7 @@ from typing import Any
 import bondrv.workbooks.books.shared.parts as parts
 import bondrv.workbooks.kit.look as look
 import bondrv.workbooks.samples.markets as samples
-from bondrv.core.futures.basket import BARRED, UNTESTED
+from bondrv.core.faults import Code
 from bondrv.core.futures.contracts import CONTRACTS, Exchange
 from bondrv.workbooks.kit import Area, Book, Line, Sheet
 from bondrv.workbooks.kit.words import words_for
@@ -73,7 +73,7 @@ def _inputs(front: Sheet) -> None:
 
 
 def _listing(sheet: Sheet) -> Area:
-    hidden = _WORKINGS.split()
+    hidden = [*_WORKINGS.split(), "status_code"]
     columns = ",".join((*_SHOWN, "probability", "hedge_ratio", "switch_value", *hidden, "status"))
     options = f'Settings, "yield_vol", YieldVol/10000, "columns={columns}"'
     formats = _FORMATS | dict.fromkeys(_BASES, look.PRICE)
@@ -200,7 +200,7 @@ def _hedge(sheet: Sheet, result: Area, best: Area) -> None:
         workings.free_column(),
         {
             key: parts.each_looked_up(result, chosen, key)
-            for key in ("dv01", "hedge_ratio", "status")
+            for key in ("dv01", "hedge_ratio", "status", "status_code")
         },
     )
     ratio, status = found["hedge_ratio"], found["status"]
@@ -209,8 +209,7 @@ def _hedge(sheet: Sheet, result: Area, best: Area) -> None:
         return f'=IF(ISNUMBER({ratio})*ISNUMBER({faces}), {faces}*{per_face}, "")'
 
     # That a bond cannot be delivered is no reason not to hedge it.
-    starts = "+".join(f'(LEFT({status}, {len(each)})="{each}")' for each in (BARRED, UNTESTED))
-    only_barred = f'({starts})*(1-ISNUMBER(FIND(". ", {status})))'
+    only_barred = f'{found["status_code"]}="{Code.DELIVERY}"'
     unknown = f'IF({status}="", "not on Bonds", {status})'
     sound = f'IF(ISNUMBER({faces}), IF({only_barred}, "", {status}), "type a face amount")'
     columns = {

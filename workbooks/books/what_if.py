@@ -108,7 +108,7 @@ def _total_of(table: Area, key: str) -> str:
 def _first_status(table: Area) -> str:
     """The first message among the positions."""
     column = f"INDEX({table.body}, 0, {_place(table, 'status')})"
-    return f'IFERROR(INDEX({column}, MATCH(1, ({column}<>"")*({column}<>"blank row"), 0)), "")'
+    return f'IFERROR(INDEX({column}, MATCH(1, ({column}<>"")*({table.body.column(0)}<>""), 0)), "")'
 
 
 def _risk(sheet: Sheet, front: Sheet) -> Area:

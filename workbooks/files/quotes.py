@@ -17,22 +17,26 @@ def read_quote_file(path: Path | str, sheet: str | None = None) -> list[list[Any
     """
     path = Path(path)
     try:
+        return _read_rows(path, sheet)
+    except InputError as error:
+        raise InputError(f"cannot read {path}: {error}") from error
+
+
+def _read_rows(path: Path, sheet: str | None) -> list[list[Any]]:
+    try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > MAX_FILE_BYTES
             content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
-    try:
-        if too_large or len(content) > MAX_FILE_BYTES:
-            raise InputError(f"it is over the limit of {MAX_FILE_BYTES // 10**6} MB")
-        if content.startswith(EXCEL_SIGNATURES):
-            rows = read_excel_rows(content, sheet)
-        elif sheet is not None:
-            raise InputError("it is text, and has no sheets")
-        else:
-            rows = read_text_rows(content)
-        if not rows:
-            raise InputError("it is empty")
-    except InputError as error:
-        raise InputError(f"cannot read {path}: {error}") from None
+        raise InputError(error.strerror or str(error)) from None
+    if too_large or len(content) > MAX_FILE_BYTES:
+        raise InputError(f"it is over the limit of {MAX_FILE_BYTES // 10**6} MB")
+    if content.startswith(EXCEL_SIGNATURES):
+        rows = read_excel_rows(content, sheet)
+    elif sheet is not None:
+        raise InputError("it is text, and has no sheets")
+    else:
+        rows = read_text_rows(content)
+    if not rows:
+        raise InputError("it is empty")
     return rows

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import NO_DATE
-from bondrv.core.faults import InputError
+from bondrv.core.faults import Code, InputError, code_of
 from bondrv.core.rv.history.panel import open_dates
 from bondrv.udfs.cells.grid import as_cells
 from bondrv.udfs.tables.finding import find_bond_columns
@@ -62,7 +62,8 @@ def read_record(
             rows = files[source] if isinstance(files, Mapping) else read_quote_file(path)
             tables = dated_tables(source, rows, settings, named, date)
         except InputError as error:
-            why = str(error).removeprefix(f"cannot read {path}: ")
+            cause = error.__cause__  # which does not name the file again
+            why = (cause if isinstance(cause, InputError) else error).fault
             unused.append(Unused(source, why, max(named, default=NO_DATE)))
             if not (named or _holds_bonds(rows, settings)):
                 no_bonds[source] = path
@@ -72,7 +73,7 @@ def read_record(
             try:
                 (undated if table.is_undated else found).append((read_download(table), saved))
             except InputError as error:
-                unused.append(Unused(table.source, str(error), table.date))
+                unused.append(Unused(table.source, error.fault, table.date))
     found += _last_saved(undated, unused)
     downloads = _open_days(_one_a_date(found, unused), unused)
     if not downloads:
@@ -97,7 +98,7 @@ def nothing_usable(unused: Sequence[Unused]) -> InputError:
     if not unused:
         return InputError("the folder has no files to read; folders inside it are not searched")
     first = max(unused, key=lambda each: [other.why for other in unused[:50]].count(each.why))
-    if "state the market" in first.why:
+    if code_of(first.why) is Code.NO_MARKET:
         return InputError("--market is missing: give one, such as US_TREASURY")
     others = f"none of the {len(unused):,} files can be used, such as " * (len(unused) > 1)
     return InputError(f"{others}{first.source}: {first.why}")

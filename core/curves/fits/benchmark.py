@@ -26,7 +26,7 @@ from bondrv.core.curves.fits.models import FittedCurve, SmoothCurve, YieldPolyno
 from bondrv.core.curves.fits.robust import robust_trust
 from bondrv.core.curves.fits.settings import FitSettings, Model
 from bondrv.core.curves.fits.smooth import MOST_LEVERAGE, at_full_trust, precision
-from bondrv.core.faults import Faults, InputError, Solved
+from bondrv.core.faults import Code, Fault, Faults, InputError, Solved
 
 MAX_REFITS = 2_000
 MAX_RATES = 1_000
@@ -136,7 +136,7 @@ class Benchmark:
         why = (
             f"no signal: {count} parameters fit any {count} bonds; add more, or simplify the model"
         )
-        return Faults(dict.fromkeys(self.rows.tolist(), why))
+        return Faults(dict.fromkeys(self.rows.tolist(), Fault(why, Code.FEW_BONDS)))
 
     @cached_property
     def cheap_bp(self) -> FloatArray:
@@ -173,7 +173,9 @@ class Benchmark:
 
 
 _TO_A_DATE = (Workout.NEXT_CALL, Workout.DATE)
-NO_MODEL_PRICE = "the curve gives this bond no price: its discount factors are not above zero"
+NO_MODEL_PRICE = Fault(
+    "the curve gives this bond no price: its discount factors are not above zero", Code.NO_CURVE
+)
 
 
 def years_to_workout(priced: Priced) -> FloatArray:
@@ -237,7 +239,7 @@ def misjudged_faults(bonds: Bonds, *, by_maturity: bool, puts_valued: bool = Fal
             comes_first(bonds.sinking),
             "no signal: a sinker's yield is not that of its final maturity; use measure=z_spread",
         )
-    return faults
+    return Faults({row: Fault(why, Code.NOT_COMPARABLE) for row, why in faults.items()})
 
 
 @np.errstate(all="ignore")

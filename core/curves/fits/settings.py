@@ -7,7 +7,7 @@ import numpy as np
 
 from bondrv.core.arrays import BoolArray, FloatArray
 from bondrv.core.curves.fits.betas import Form
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Faults
 
 MAX_DEGREE = 12
 MAX_KNOTS = 100
@@ -48,6 +48,14 @@ class FitSettings:
     def range_faults(self, years: FloatArray) -> Faults:
         """Why bonds are neither fitted nor signalled."""
         faults = Faults()
-        faults.add(years < self.min_years, f"left out: shorter than min_years {self.min_years:g}")
-        faults.add(years > self.max_years, f"left out: longer than max_years {self.max_years:g}")
+        faults.add(
+            years < self.min_years,
+            f"left out: shorter than min_years {self.min_years:g}",
+            Code.OUT_OF_RANGE,
+        )
+        faults.add(
+            years > self.max_years,
+            f"left out: longer than max_years {self.max_years:g}",
+            Code.OUT_OF_RANGE,
+        )
         return faults

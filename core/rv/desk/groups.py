@@ -11,11 +11,10 @@ from bondrv.core.curves.curve import Curve, continuous_from_rate, rate_from_cont
 from bondrv.core.curves.fits.benchmark import can_be_fitted
 from bondrv.core.curves.fits.candidates import Candidates
 from bondrv.core.curves.fits.settings import FitSettings
-from bondrv.core.faults import Faults, InputError, Solved
+from bondrv.core.faults import Code, Fault, Faults, InputError, Solved
 from bondrv.core.rv.curve_screen import Screening, Yardstick, screen_bonds
 from bondrv.core.rv.desk.offsets import FEWEST, fit_offsets
 from bondrv.core.rv.screen import (
-    TOO_FEW_NEIGHBOURS,
     Scale,
     Screen,
     SignalRules,
@@ -155,7 +154,7 @@ def screen_groups(
             return screen_bonds(part, settings, ruler.take(rows), rules, issuer)
         except InputError as error:
             errors.append(error)
-            result.refuse(refused, f"its group has no curve: {error}")
+            result.refuse(refused, Fault(f"its group has no curve: {error}", Code.NO_CURVE))
             return None
 
     for rows in members(groups.number):
@@ -189,9 +188,10 @@ def _vetted(family: Candidates, unchecked: BoolArray) -> Candidates:
 
 
 def _too_few(count: int) -> str:
-    return (
+    return Fault(
         f"no signal: its group needs {FEWEST} bonds to fit, and has {count}; "
-        "group_by can name a wider one"
+        "group_by can name a wider one",
+        Code.FEW_BONDS,
     )
 
 
@@ -221,8 +221,7 @@ def _fill_small_groups(
     faults.add(small & (offsets.count < FEWEST), lambda i: _too_few(offsets.count[i]))
     faults.add(~small, "")
     fair = shared.fair_at(family.priced, Solved(np.nan_to_num(offsets.level_bp), faults))
-    lonely = offsets.lonely
-    lonely[[row for row, why in shared.screen.status.items() if why == TOO_FEW_NEIGHBOURS]] = True
+    lonely = offsets.lonely | shared.screen.status.has([Code.FEW_NEIGHBOURS], len(rows))
     judged = screen(
         family.quotes,
         fair,

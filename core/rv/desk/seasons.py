@@ -6,7 +6,7 @@ import numpy as np
 
 from bondrv.core.arrays import BP, BoolArray
 from bondrv.core.bonds.workouts import Priced
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Faults
 from bondrv.core.rv.screen import Screen
 
 _WIDEST_SEASON = 0.01  # of the price: about the range of a price index's seasonal factors
@@ -17,5 +17,9 @@ def without_seasonal_signals(screened: Screen, priced: Priced, unadjusted: BoolA
     gap = np.abs(screened.cheap_bp) * BP * priced.risk.duration
     seasonal = unadjusted & (screened.signal != "") & (gap < _WIDEST_SEASON)
     status = Faults(screened.status)
-    status.add(seasonal, "no signal: the month in which it pays could explain this gap; give cpi")
+    status.add(
+        seasonal,
+        "no signal: the month in which it pays could explain this gap; give cpi",
+        Code.SEASONAL,
+    )
     return replace(screened, signal=np.where(seasonal, "", screened.signal), status=status)

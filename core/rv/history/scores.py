@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import FloatArray, IntArray, TextArray
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Faults, InputError
 from bondrv.core.rv.history.days import Day, Refit
 from bondrv.core.rv.history.panel import Panel
 from bondrv.core.rv.screen import BUY, SELL
@@ -92,6 +92,7 @@ def day_scores(
             f"no score: {found.observations[i]} earlier observations in the window, "
             f"and {MIN_OBSERVATIONS} are needed"
         ),
+        Code.SHORT_PAST,
     )
     figures = {
         "cheap_bp": day.cheap_bp,

@@ -5,13 +5,13 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, DateArray, IntArray, TextArray
+from bondrv.core.bonds.issuers import issuer_key
 from bondrv.core.bonds.terms import Kind
 from bondrv.core.faults import Faults
 from bondrv.core.rv.desk.groups import Groups, members
 from bondrv.udfs.cells.choices import hint, read_texts
 from bondrv.udfs.cells.grid import Cells, is_blank, shown, text_of
 from bondrv.udfs.cells.options import Option, OptionError, Options
-from bondrv.udfs.rv.desk.issuers import issuer_key, issuers
 from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.headed import heading_key
 from bondrv.udfs.tables.quotes import QuotedTable
@@ -39,7 +39,7 @@ GROUP_BY: Option[str] = Option(
 
 def _labels(table: BondTable, group_by: str) -> TextArray:
     if group_by == AUTO:
-        labels = issuers(table)
+        labels = table.labels.issuer
         return np.where(labels == "", _BLANK, labels) if any(labels) else labels
     if group_by == NONE:
         return np.full(len(table.bonds), "", object)

@@ -33,7 +33,6 @@ from bondrv.udfs.rv.desk.grouping import (
     repeats,
     without_issuer,
 )
-from bondrv.udfs.rv.desk.issuers import governments
 from bondrv.udfs.rv.desk.past_grid import PAST, read_past
 from bondrv.udfs.rv.history.options import WINDOW
 from bondrv.udfs.rv.screen_options import (
@@ -161,7 +160,7 @@ def _screen(style: _Style, settle: np.datetime64, cells: Cells, options: Options
         return _groups_table(found)
 
     def advised() -> Any:
-        line = advice(found, governments(table), bonds.bonds, settings.model is Model.SMOOTH)
+        line = advice(found, table.labels.government, bonds.bonds, settings.model is Model.SMOOTH)
         return np.full(len(table.id), line, object)
 
     shown, extra = style.columns.split(), _figures(table, found)

@@ -8,11 +8,11 @@ from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.terms import Bonds, Kind
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
 from bondrv.core.curves.curve import Curve
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Faults, InputError, code_of
 from bondrv.core.rv.trades.repricing import AtSpread, lattice_work
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.options import OPTIONS, Options
-from bondrv.udfs.cells.results import BLANK_ROW, Table
+from bondrv.udfs.cells.results import Table
 from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.financing import REPO
 from bondrv.udfs.tables.market_data import refuse_unused_market
@@ -27,7 +27,7 @@ from bondrv.udfs.tables.terms import YIELD_TERMS
 MAX_VALUATIONS, MAX_LATTICE_WORK = 500_000, 20_000
 MAX_FLOWS = 5_000_000  # bounds memory; a valuation of a long bond also counts for more
 _FLOWS_A_VALUATION = 100
-NOT_WANTED = (BLANK_ROW, "left out by include", "left out by exclude")
+NOT_WANTED = (Code.BLANK_ROW, Code.FILTERED)
 
 
 def read_quotes_on(
@@ -123,6 +123,6 @@ def wrong_count(need: str, count: int, table: BondTable, faults: Faults) -> Inpu
     """With the first row that failed, if one did."""
     message = f"{need}, and bonds has {count:,} that can be traded"
     for name, status in zip(table.id, table.rows.status(faults), strict=True):
-        if status and status not in NOT_WANTED:
+        if status and code_of(status) not in NOT_WANTED:
             return InputError(f"{message}; {name}: {status}")
     return InputError(message)

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, FloatArray
-from bondrv.core.faults import InputError
+from bondrv.core.faults import Code, InputError, code_of
 from bondrv.udfs.cells.numbers import read_numbers
 from bondrv.udfs.cells.options import Options
 from bondrv.udfs.cells.results import Table
 from bondrv.udfs.rv.trades.held_bonds import NOT_WANTED
 from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.quotes import QuotedTable
-from bondrv.udfs.tables.row_rules import OTHER_CURRENCY
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Positions:
                 "bonds has no notional column: head the face amounts notional, negative if short"
             )
         column = table.sheet.read("notional", read_numbers, options)
-        wanted = np.array([status not in NOT_WANTED for status in table.rows.status()], bool)
+        wanted = ~table.rows.faults.has(NOT_WANTED, table.rows.size)
         positions = cls(column.values, wanted & (column.values != 0))
         faults = table.kept(column)[1]
         faults.add(column.blank[table.rows.kept], "notional is blank: type 0 for a bond not held")
@@ -49,7 +48,9 @@ class Positions:
         if counted.any() or not self.held.any():
             total |= dict(zip(summed, figures[:, counted].sum(axis=1), strict=True))
         if len(missing := (self.held & ~counted).nonzero()[0]):
-            foreign = [table.columns["status"][row].startswith(OTHER_CURRENCY) for row in missing]
+            foreign = [
+                code_of(table.columns["status"][row]) is Code.OTHER_CURRENCY for row in missing
+            ]
             why = "are in another currency" if any(foreign) else "lack figures"
             why += " or lack figures" * (any(foreign) and not all(foreign))
             total["id"] = "partial total"

@@ -11,7 +11,7 @@ from bondrv.core.bonds.terms import Kind
 from bondrv.core.bonds.workouts import priced_at_clean
 from bondrv.core.curves.fits.candidates import Candidates
 from bondrv.core.doubts import is_strict, noted
-from bondrv.core.faults import Faults, InputError
+from bondrv.core.faults import Code, Faults, InputError
 from bondrv.core.inflation.index import PriceIndex
 from bondrv.core.rv.trades.ticket import Dealt, hedged_faces
 from bondrv.udfs.blocks.price_index import CPI
@@ -116,7 +116,7 @@ def RV_TICKET(
     price, dealt, warnings = _dealt(table, bond, side, index)
 
     face, notes = legs.face[rows.kept], Faults(dealt.faults)
-    is_leg = np.array([faults.get(row) != BLANK_ROW for row in range(len(found))])
+    is_leg = ~faults.has([Code.BLANK_ROW], len(found))
     if dealt.faults or is_leg.sum() > len(bond):
         notes.add(np.isnan(face), "not sized, since another leg has no figures")
     else:

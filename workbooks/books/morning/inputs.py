@@ -8,7 +8,7 @@ from typing import Any
 import bondrv.workbooks.books.shared.parts as parts
 import bondrv.workbooks.kit.look as look
 from bondrv.core.curves.fits.settings import Model
-from bondrv.core.faults import InputError
+from bondrv.core.faults import Code, InputError
 from bondrv.udfs.cells.grid import text_of
 from bondrv.workbooks.books.morning.run import UNTRUSTED, Morning
 from bondrv.workbooks.kit import Area, Book, Sheet
@@ -22,6 +22,7 @@ NO_PAST = "No past yet: keep each day's download in one folder, and give bondrv 
 _COLUMNS = """
     id name group rank maturity coupon price yield model_yield cheap_bp change_bp z_score mean_bp
     stdev_bp history_z signal is_new years settle market n_bonds noise_bp par_yield bid ask status
+    status_code
 """
 _OF_SIGNALS = {"min_z": 2.0, "min_bp": 2.0}
 _MOST_BONDS = 16_000  # with a past, since each takes a column
@@ -120,11 +121,10 @@ def last_arguments(morning: Morning, columns: str, rows: int) -> str:
 
 def _as_shown(result: Area) -> dict[str, str]:
     """The formulas of `Today.shown`. `untrusted` says why, if a price is not to be believed."""
-    status, signal = result["status"], result["signal"]
-    untrusted = '""'
-    for word in UNTRUSTED:
-        untrusted = f'IF(LEFT({status}, {len(word)})="{word}", "{word}", {untrusted})'
-    is_own = f'({status}<>"")*({status}<>"blank row")*(LEFT({status}, 11)<>"doubt: past")'
+    code, signal = result["status_code"], result["signal"]
+    is_untrusted = "+".join(f'({code}="{each}")' for each in UNTRUSTED)
+    untrusted = f'IF({is_untrusted}, {code}, "")'
+    is_own = "*".join(f'({code}<>"{each}")' for each in ("", Code.BLANK_ROW, Code.TABLE_DOUBT))
     flag = f'IF([untrusted]<>"", [untrusted], IF({is_own}, "see List", ""))'
     return {
         "untrusted": f"={untrusted}",

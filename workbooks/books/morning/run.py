@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.faults import InputError
+from bondrv.core.faults import Code, InputError
 from bondrv.udfs import RV_SCREEN
 from bondrv.udfs.rv.history.options import WINDOW
 from bondrv.workbooks.books.shared.baskets import Basket
@@ -25,7 +25,7 @@ from bondrv.workbooks.samples.markets import LABEL
 
 YEAR_OF_DATES = 260  # earlier ones are fitted only if the window asks for them
 
-UNTRUSTED = ("stale", "suspect", "crossed")  # a status that starts so is of no real price
+UNTRUSTED = (Code.STALE, Code.SUSPECT, Code.CROSSED)  # these are no real prices
 _LEAST_SHARE = 0.8  # of the bonds of the file before
 _DECIMALS = 4  # of a basis point
 
@@ -124,13 +124,13 @@ def _screened(download: Download, cpi: Rows | None, columns: str) -> Rows:
 
 def _residuals(download: Download, cpi: Rows | None) -> dict[str, float]:
     """Of the ranked bonds whose prices can be trusted, by key."""
-    rows = _screened(download, cpi, "cheap_bp,rank,status")
-    if not any(rank for _, _, rank, _ in rows):
+    rows = _screened(download, cpi, "cheap_bp,rank,status_code,status")
+    if not any(rank for _, _, rank, *_ in rows):
         raise InputError(f"no bond can be ranked, such as: {rows[0][-1]}")
     return {
         key: round(cheap_bp, _DECIMALS)
-        for key, cheap_bp, rank, status in rows
-        if key and rank and not status.startswith(UNTRUSTED)
+        for key, cheap_bp, rank, code, _ in rows
+        if key and rank and code not in UNTRUSTED
     }
 
 

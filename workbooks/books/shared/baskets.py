@@ -9,7 +9,6 @@ from typing import Any
 import bondrv.workbooks.kit.look as look
 import bondrv.workbooks.samples.markets as samples
 from bondrv.core.faults import InputError
-from bondrv.udfs import FIT_CURVE
 from bondrv.udfs.cells.grid import key_of
 from bondrv.udfs.declaration import DECLARATIONS
 from bondrv.workbooks.books.shared.parts import in_words
@@ -31,7 +30,8 @@ class Basket:
 
     def call(self, function: Callable[..., Any], *more: Any, **options: Any) -> list[list[Any]]:
         """`function(settle, rows, *more)` under the settings, each as if typed. Failure raises."""
-        return succeeded(function(self.settle, self.rows, *more, *self.typed(**options)))
+        declaration = DECLARATIONS[function.__name__]
+        return declaration.cells_or_raise(self.settle, self.rows, *more, *self.typed(**options))
 
     def typed(self, **options: Any) -> list[Any]:
         return [part for pair in {**self.settings, **options}.items() for part in pair]
@@ -43,7 +43,7 @@ class Basket:
 
     def fitted_curve(self) -> list[list[Any]]:
         """As in the workbook: from a range of settings, so those of the screen are passed over."""
-        return succeeded(FIT_CURVE(self.settle, self.rows, *self._as_range()))
+        return DECLARATIONS["FIT_CURVE"].cells_or_raise(self.settle, self.rows, *self._as_range())
 
     def for_a_workbook(self) -> "Basket":
         """With real dates and numbers, so that what a user types is of a kind with them."""
@@ -84,12 +84,6 @@ class Basket:
 
     def _as_range(self) -> list[Any]:
         return [[list(pair) for pair in self.settings.items()]]
-
-
-def succeeded(result: Any) -> list[list[Any]]:
-    if isinstance(result, str):
-        raise InputError(result.removeprefix("#ERROR "))
-    return result
 
 
 def sample_treasuries() -> Basket:

@@ -9,8 +9,9 @@ import bondrv.workbooks.samples.markets as samples
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.grid import as_cells
 from bondrv.udfs.curves.zero_rate_fits import holds_rates
+from bondrv.udfs.declaration import DECLARATIONS
 from bondrv.udfs.tables.headed import HeadedTable, read_table
-from bondrv.workbooks.books.shared.baskets import Basket, succeeded
+from bondrv.workbooks.books.shared.baskets import Basket
 
 _RATE_HEADINGS = {
     "tenor": ("tenors", "term", "years", "maturity"),
@@ -36,7 +37,9 @@ class CreditBasket:
             if rates is None:
                 return basket.call(udfs.FIT_CURVE)
             quotes = (list(rates.cells(field).flat) for field in _RATE_HEADINGS)
-            return succeeded(udfs.CURVE_BUILD(basket.settle, *quotes, *basket.typed()))
+            return DECLARATIONS["CURVE_BUILD"].cells_or_raise(
+                basket.settle, *quotes, *basket.typed()
+            )
         except InputError as error:
             hint = "its options are set as benchmark.NAME=VALUE"
             raise InputError(f"benchmark {basket.source}: {error} ({hint})") from None

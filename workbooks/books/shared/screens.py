@@ -109,7 +109,7 @@ class ScreenBook:
         advice: bool = True,
     ) -> None:
         """`self.result` and the short lists, from a formula that lacks its last bracket."""
-        sheet, unseen = self.listing, ("status", "advice")[: 1 + advice]
+        sheet, unseen = self.listing, ("status", "status_code", "advice")[: 2 + advice]
         formula = f'{call}, "columns={",".join((*columns, *unseen))}")'
         self.result = result = parts.listing(sheet, formula, "Result", self.bonds.height + 1)
         # The price in 32nds follows the decimal one, so the remarks are shown again after it.
@@ -127,7 +127,7 @@ class ScreenBook:
         if advice:
             line = result["advice"].cell(0)
             self.front.advice("D1:T1", f"={self.book.workings.step(_if_grouped(_POOLED))}&{line}")
-        listed = result.keyed((*columns, "status"))
+        listed = result.keyed((*columns, "status", "status_code"))
         by = f'IF(ISNUMBER({result["rank"]}), {result["cheap_bp"]}, "")'
         high, low = parts.ends(self.book, listed, by, _LISTED)
         for at, title, end in (("D4", "Cheapest", high), ("D19", "Richest", low)):
@@ -151,10 +151,10 @@ class ScreenBook:
     def summary(self, is_fitted: bool = True) -> None:
         front = self.front
         front.section("Signals")
-        signal, status = self.result["signal"], self.result["status"]
+        signal = self.result["signal"]
         for word in ("BUY", "SELL"):
             front.figure(front.panel(), word, f'=COUNTIF({signal}, "{word}")', look.COUNT)
-        noted = f'=SUMPRODUCT(({status}<>"")*({status}<>"blank row"))'
+        noted = f"={parts.remarks(self.result)}"
         front.figure(front.panel(), "Rows with a remark on List", noted, look.COUNT)
         if is_fitted:
             front.section("Fit")

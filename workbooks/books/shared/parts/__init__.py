@@ -45,6 +45,7 @@ from bondrv.workbooks.books.shared.parts.red_lines import (
     overflow,
     red_line,
     refusal,
+    remarks,
 )
 
 __all__ = [
@@ -79,6 +80,7 @@ __all__ = [
     "quoted",
     "red_line",
     "refusal",
+    "remarks",
     "settle_input",
     "short_list",
     "signal_or_flag",

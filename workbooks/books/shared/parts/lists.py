@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import bondrv.workbooks.kit.look as look
+from bondrv.core.faults import Code
 from bondrv.workbooks.kit import Area, Points, Sheet
 from bondrv.workbooks.kit.look import Style
 from bondrv.workbooks.kit.sheet import Formats, Headings, Sheets
@@ -98,6 +99,6 @@ def by_signal(table: Area, x: Area, column: str, where: str = "") -> list[Points
 
 def signal_or_flag(table: Area) -> str:
     """The formula of a column of signals, which points out a bond that has a remark."""
-    status = table["status"]
-    flag = f'IF(LEFT({status}, 5)="stale", "stale", "see List")'
-    return f'=IF({table["signal"]}<>"", {table["signal"]}, IF({status}="", "", {flag}))'
+    code = table["status_code"]
+    flag = f'IF({code}="{Code.STALE}", "stale", "see List")'
+    return f'=IF({table["signal"]}<>"", {table["signal"]}, IF({code}="", "", {flag}))'

@@ -16,11 +16,14 @@ def failure(result: Area) -> str:
     return f'IFERROR(INDEX({column}, MATCH("{mark}", LEFT({column}, {len(mark)}), 0)), "")'
 
 
+def remarks(table: Area) -> str:
+    """How many bonds have a status. A blank row has one too, but no id."""
+    return f'SUMPRODUCT(({table["status"]}<>"")*({table["id"]}<>""))'
+
+
 def noted(table: Area, where: str) -> str:
-    """A warning if any row has a status, so that a summary hides no bond."""
-    status = table["status"]
-    count = f'SUMPRODUCT(({status}<>"")*({status}<>"blank row"))'
-    return f'IF({count}>0, "Rows with a remark on {where}: "&{count}, "")'
+    """A warning if any bond has a status, so that a summary hides no bond."""
+    return f'IF({remarks(table)}>0, "Rows with a remark on {where}: "&{remarks(table)}, "")'
 
 
 def overflow(quotes: Area) -> str:

@@ -1,0 +1,101 @@
+"""Who issued each bond. Whatever needs an issuer asks `Labels`, so that all agree."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bondrv.core.arrays import IntArray, TextArray
+from bondrv.core.bonds.isins import is_treasury, isin_country
+from bondrv.core.bonds.markets import MARKETS
+
+# One government sells its bills, notes and linkers under different tickers.
+_COUNTRY_OF_TICKER = {
+    ticker: country
+    for country, tickers in {
+        "US": "T B S SP TII TF UST",
+        "GB": "UKT UKTB UKTI UKGI UKS UKR",
+        "DE": "DBR OBL BKO BUB BUBILL DBRI DBREI OBLI BUND BOBL SCHATZ",
+        "FR": "FRTR OAT BTAN BTNS BTF OATI OATEI",
+        "IT": "BTP BTPS BOT BOTS BTPEI BTPSI ICTZ",
+        "ES": "SPGB SGLT LET SPGEI SPGBEI",
+        "BE": "BGB OLO BGTB BTC",
+        "NL": "NETHER NETHR DSL DTB DTC",
+        "AT": "RAGB RATB",
+        "FI": "RFGB RFTB",
+        "PT": "PGB PORTB PTC",
+    }.items()
+    for ticker in tickers.split()
+}
+_COUNTRIES = [*(market.countries for market in MARKETS.values()), ""]  # by code, then for none
+
+_MONTH = "(JAN|FEB|MAR|APR|MAY|JUNE?|JULY?|AUG|SEPT?|OCT|NOV|DEC)"
+_NOT_THE_ISSUER = re.compile(
+    r"\([^)]*(\)|$)|/THE\b"  # an aside, which a vendor may have cut short
+    rf"|(?<!\S)(\d\d?[- ]?)?{_MONTH}[- ,]*\d[-\d, ]*(?!\S)"
+    r"|(?<!\S)[\d.,/%¼½¾⅛⅜⅝⅞-]+(?!\S)"  # a coupon or a date
+    r"|(?<!\S)(THE|[EG]?MTN|144A|REG ?S|DUE|PERP|FRN|FXD?-\S+|(FIXED|FXD) TO FLOAT)(?!\S)",
+    re.IGNORECASE,
+)
+# An OATi follows French prices and an OAT€i the euro area's, so they lie on two curves.
+_ON_FRENCH_PRICES = re.compile(r"\boati\b", re.IGNORECASE)
+_SHORT_FORMS = {"corporation": "corp", "company": "co", "incorporated": "inc", "limited": "ltd"}
+
+
+def issuer_key(issuer: str) -> str:
+    """An issuer as it is compared."""
+    words = re.sub(r"[.,]", "", issuer.lower()).split()
+    return " ".join(_SHORT_FORMS.get(word, word) for word in words)
+
+
+@dataclass(frozen=True)
+class Labels:
+    """What a source calls its bonds. Each array has an entry a bond, blank where it is silent."""
+
+    id: TextArray
+    name: TextArray
+    stated_issuer: TextArray
+    market: IntArray
+    states_tickers: bool = False  # the stated issuers are tickers, so T is the US Treasury
+
+    def take(self, rows: IntArray) -> "Labels":
+        return replace(
+            self,
+            id=self.id[rows],
+            name=self.name[rows],
+            stated_issuer=self.stated_issuer[rows],
+            market=self.market[rows],
+        )
+
+    @cached_property
+    def government(self) -> TextArray:
+        """The country of each bond that is a government's, and a blank for the others."""
+        found = []
+        for code, id_, stem in zip(self.market, self.id, self._stems, strict=True):
+            countries = "US" if is_treasury(id_) else _COUNTRIES[code]
+            if len(countries) > 2:
+                country = isin_country(id_).replace("XS", "")  # which any country may use
+                countries = country or _COUNTRY_OF_TICKER.get(stem.upper(), "")
+            found.append(countries)
+        return np.array(found, object)
+
+    @cached_property
+    def issuer(self) -> TextArray:
+        """The stated issuer, else a government's country, else the first words of the name."""
+        found = []
+        columns = self.stated_issuer, self.market, self.government, self._stems
+        for stated, code, country, stem in zip(*columns, strict=True):
+            is_ticker = (country or _COUNTRIES[code]) and (self.states_tickers or len(stated) > 2)
+            by_ticker = _COUNTRY_OF_TICKER.get(stated.upper()) if is_ticker else None
+            issuer = (country or by_ticker) if by_ticker else stated or country or stem
+            is_on_french_prices = _ON_FRENCH_PRICES.search(f"{stated} {stem}")
+            found.append(f"{issuer} CPI" if is_on_french_prices else issuer)
+        return np.array(found, object)
+
+    @cached_property
+    def _stems(self) -> list[str]:
+        """Each name without its coupon and date. An id of several words counts as a name."""
+        names = [name or id_ * (" " in id_) for name, id_ in zip(self.name, self.id, strict=True)]
+        stems = {name: " ".join(_NOT_THE_ISSUER.sub(" ", name).split()) for name in set(names)}
+        return [stems[name] for name in names]
