@@ -1,6 +1,5 @@
-"""CSV and other delimited text, in any encoding and with any usual separator."""
+"""CSV and other delimited text, in any usual encoding and with any usual separator."""
 
-import codecs
 import csv
 import io
 import re
@@ -10,18 +9,17 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
+from charset_normalizer import from_bytes
+
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.grid import MAX_CELLS, MAX_ROWS, tidy
 from bondrv.udfs.tables.headed import TITLE_ROWS, heading_key
 from bondrv.udfs.tables.headings import SPELLINGS
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+# With ascii on the list, the library takes clean UTF-8 without trying the code pages.
+_UNICODE = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+# Windows' code pages for Western Europe, Russia, Japan, China and Korea.
+_CODE_PAGES = ["cp1252", "cp1251", "cp932", "gbk", "cp949"]
 _SEPARATORS = "\t;|,"  # the comma last, since it may be a decimal mark
 _MAX_LINES = MAX_ROWS + 100  # with room for titles and footers
 _NAME_HEADINGS = {word for field in ("id", "name", "issuer") for word in (field, *SPELLINGS[field])}
@@ -33,8 +31,10 @@ _ISO_DATE = re.compile(r"(19|2[0-3])\d\d-\d\d-\d\d", re.ASCII)
 
 
 def read_text_rows(content: bytes) -> list[list[Any]]:
-    text = _decode(content).rstrip("\x1a")
-    if "\0" in text[:10_000] or text.startswith(("%PDF", "PAR1")):
+    # Most of a quote file is digits, so the samples must be large to hold some names.
+    match = from_bytes(content, cp_isolation=_UNICODE + _CODE_PAGES, chunk_size=8192).best()
+    text = str(match).rstrip("\x1a")
+    if match is None or "\0" in text[:10_000] or text.startswith(("%PDF", "PAR1")):
         raise InputError("it is neither text nor an Excel workbook")
     if text.lstrip().startswith(("<", "{", "[{")):
         raise InputError(
@@ -48,24 +48,6 @@ def read_text_rows(content: bytes) -> list[list[Any]]:
         lines = islice(io.StringIO(text, newline=None), _MAX_LINES + 1)
         text, separator = "\n".join(re.sub(gap, "\t", line.strip()) for line in lines), "\t"
     return _typed(_split(text, separator))
-
-
-def _decode(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    start = content[:2000]
-    if encoding is None and start.count(0) > len(start) / 4:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        return content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"it starts as {encoding} but is damaged") from None
-    from charset_normalizer import from_bytes  # slow to import
-
-    # A few accented names are too little to judge by; Windows' Western page is then the likeliest.
-    unusual = b"\n".join(islice((line for line in content.splitlines() if not line.isascii()), 500))
-    best = from_bytes(unusual).best() if re.search(rb"[\x80-\xff]{4}", unusual) else None
-    return content.decode(best.encoding if best else "cp1252", errors="replace")
 
 
 def _separator(sample: str) -> str:

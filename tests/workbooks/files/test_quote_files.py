@@ -93,8 +93,24 @@ def test_ids_that_look_like_numbers_or_dates_stay_text(tmp_path):
     assert rows[1][1] == 99.5
 
 
-def test_names_survive_a_legacy_encoding(tmp_path):
-    assert read(tmp_path, CSV.encode("cp1252"))[1][1] == "Société Générale"
+NAMES = {
+    "cp1252": ["Société Générale", "Münchener Rück", "4¼% Treasury Gilt 2032", "Telefónica"],
+    "cp1251": ["Газпром", "Сбербанк России", "ОФЗ 26238", "Норильский никель"],
+    "cp932": ["トヨタ自動車", "利付国庫債券", "東京電力", "みずほ銀行"],
+    "gbk": ["国家开发银行", "中国石油", "工商银行", "附息国债"],
+    "cp949": ["삼성전자", "국고채권", "한국전력공사", "현대자동차"],
+}
+
+
+@pytest.mark.parametrize("count", [4, 5000])
+@pytest.mark.parametrize("code_page", NAMES)
+def test_names_survive_their_encoding(tmp_path, code_page, count):
+    names = NAMES[code_page] * (count // 4)
+    text = "id,name,coupon,maturity,price\r\n" + "".join(
+        f"XS{row:010},{name},4.125,2030-06-15,99.5\r\n" for row, name in enumerate(names)
+    )
+    for encoding in (code_page, "utf-8", "utf-16"):
+        assert [row[1] for row in read(tmp_path, text.encode(encoding))[1:]] == names
 
 
 @pytest.mark.parametrize(
@@ -105,12 +121,13 @@ def test_names_survive_a_legacy_encoding(tmp_path):
         (CSV.replace('"Big, Inc"', '"Big Inc'), "quotation mark in row 3 is never closed"),
         ("<html><table>", "save it as CSV"),
         (b"%PDF-1.7", "neither text nor an Excel workbook"),
+        (CSV.encode("utf-16")[:-1], "neither text nor an Excel workbook"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
         ("a,b\n" * 200_200, "over the limit of 200,000 rows"),
         (workbook(far={(0, 0): 1, (150_000, 16_000): 1}), "spans 150,001 rows by 16,001 columns"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_files_that_cannot_be_read(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
