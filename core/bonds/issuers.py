@@ -9,25 +9,8 @@ import numpy as np
 from bondrv.core.arrays import IntArray, TextArray
 from bondrv.core.bonds.isins import is_treasury, isin_country
 from bondrv.core.bonds.markets import MARKETS
+from bondrv.core.bonds.tickers import COUNTRY_OF_TICKER
 
-# One government sells its bills, notes and linkers under different tickers.
-_COUNTRY_OF_TICKER = {
-    ticker: country
-    for country, tickers in {
-        "US": "T B S SP TII TF UST",
-        "GB": "UKT UKTB UKTI UKGI UKS UKR",
-        "DE": "DBR OBL BKO BUB BUBILL DBRI DBREI OBLI BUND BOBL SCHATZ",
-        "FR": "FRTR OAT BTAN BTNS BTF OATI OATEI",
-        "IT": "BTP BTPS BOT BOTS BTPEI BTPSI ICTZ",
-        "ES": "SPGB SGLT LET SPGEI SPGBEI",
-        "BE": "BGB OLO BGTB BTC",
-        "NL": "NETHER NETHR DSL DTB DTC",
-        "AT": "RAGB RATB",
-        "FI": "RFGB RFTB",
-        "PT": "PGB PORTB PTC",
-    }.items()
-    for ticker in tickers.split()
-}
 _COUNTRIES = [*(market.countries for market in MARKETS.values()), ""]  # by code, then for none
 
 _MONTH = "(JAN|FEB|MAR|APR|MAY|JUNE?|JULY?|AUG|SEPT?|OCT|NOV|DEC)"
@@ -76,7 +59,7 @@ class Labels:
             countries = "US" if is_treasury(id_) else _COUNTRIES[code]
             if len(countries) > 2:
                 country = isin_country(id_).replace("XS", "")  # which any country may use
-                countries = country or _COUNTRY_OF_TICKER.get(stem.upper(), "")
+                countries = country or COUNTRY_OF_TICKER.get(stem.upper(), "")
             found.append(countries)
         return np.array(found, object)
 
@@ -87,7 +70,7 @@ class Labels:
         columns = self.stated_issuer, self.market, self.government, self._stems
         for stated, code, country, stem in zip(*columns, strict=True):
             is_ticker = (country or _COUNTRIES[code]) and (self.states_tickers or len(stated) > 2)
-            by_ticker = _COUNTRY_OF_TICKER.get(stated.upper()) if is_ticker else None
+            by_ticker = COUNTRY_OF_TICKER.get(stated.upper()) if is_ticker else None
             issuer = (country or by_ticker) if by_ticker else stated or country or stem
             is_on_french_prices = _ON_FRENCH_PRICES.search(f"{stated} {stem}")
             found.append(f"{issuer} CPI" if is_on_french_prices else issuer)

@@ -27,6 +27,7 @@ from bondrv.udfs.curves.lookups import NEGATIVE_FORWARD_CURE
 from bondrv.udfs.curves.seasons import REAL_CURVE_OPTIONS
 from bondrv.udfs.curves.zero_rate_fits import fit_rate_table, holds_rates
 from bondrv.udfs.declaration import worksheet_function
+from bondrv.udfs.tables.descriptions import implied_market
 from bondrv.udfs.tables.linkers import LinkerRows
 from bondrv.udfs.tables.market_data import refuse_unused_market
 from bondrv.udfs.tables.measures import QUOTE
@@ -81,7 +82,8 @@ def _fit(model: Model | None, settle: np.datetime64, cells: Cells, options: Opti
         benchmark, rows = candidates.benchmark(settings, usual), table.rows
     filled = rows.size - sum(fault is BLANK_ROW for fault in rows.faults.values())
     _doubt_negative_forwards(benchmark.result)
-    if (markets := options[MARKET]) is not None and (markets.values == GOVT).any():
+    is_govt = MARKET in options and (options[MARKET].values == GOVT).any()
+    if is_govt or implied_market(table.sheet, options) == "GOVT":
         _doubt_several_governments(table.id[rows.kept][benchmark.rows])
     errors_bp = benchmark.cheap_bp[benchmark.rows]
     return fit_block(

@@ -5,13 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from bondrv.core.arrays import (
-    NO_DATE,
-    DateArray,
-    FloatArray,
-    IntArray,
-    TextArray,
-)
+from bondrv.core.arrays import NO_DATE, DateArray, FloatArray, IntArray, TextArray
 from bondrv.core.bonds.checks import term_faults
 from bondrv.core.bonds.dates import PERPETUAL_DATE
 from bondrv.core.bonds.doubtful import term_doubts
@@ -26,6 +20,7 @@ from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.options import OPTIONS, Option, Options
 from bondrv.udfs.cells.rows import Rows, align
 from bondrv.udfs.tables.columns import BondColumns, read_columns
+from bondrv.udfs.tables.descriptions import implied_market
 from bondrv.udfs.tables.finding import TERMS, find_bond_columns
 from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.headings import COLUMN_OPTIONS
@@ -39,7 +34,7 @@ from bondrv.udfs.tables.row_rules import (
     judge_rows,
 )
 from bondrv.udfs.tables.settlement import SETTLE_BY, regular_settlement
-from bondrv.udfs.tables.terms import BOND_TERMS, COUPON, bonds_from_terms
+from bondrv.udfs.tables.terms import BOND_TERMS, COUPON, MARKET, bonds_from_terms
 
 TERMS_TABLE_OPTIONS: tuple[Option[Any], ...] = (
     *BOND_TERMS,
@@ -131,6 +126,8 @@ def read_bond_table(
     sheet = find_bond_columns(cells, options, *more_fields)
     if not len(sheet):
         raise InputError("bonds has a header but no rows")
+    if market := implied_market(sheet, options):
+        options = options.with_default(MARKET, market)
     takes_linkers = linkers is not LinkerRows.LEFT_OUT
     columns, faults = judge_rows(read_columns(sheet, options), options, takes_linkers)
     table = _make_bonds(settle, columns, faults, options)

@@ -84,9 +84,7 @@ def _ids(sheet: HeadedTable, options: Options) -> tuple[TextArray, Faults]:
             ids[missing] = column.values[missing]
             faults.update(column.faults.where(missing))
             missing &= column.blank | ~column.faults.good(len(sheet))
-    if missing.all():
-        ids = _row_numbers(len(sheet))
-    elif missing.any():
+    if missing.any():
         ids[missing] = _row_numbers(len(sheet))[missing]
     return ids, faults
 

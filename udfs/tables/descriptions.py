@@ -10,8 +10,9 @@ import numpy as np
 from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray, TextArray
 from bondrv.core.bonds.dates import month_and_day, month_length
 from bondrv.core.bonds.isins import MARKET_OF_COUNTRY, isin_country
-from bondrv.core.bonds.markets import MARKET_NAMES, MARKETS
+from bondrv.core.bonds.markets import MARKET_NAMES
 from bondrv.core.bonds.terms import UNSTATED, Kind
+from bondrv.core.bonds.tickers import COUNTRY_OF_TICKER, KIND_OF_TICKER
 from bondrv.core.faults import Code, Fault, Faults, InputError, code_of
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import Column, UnreadableError
@@ -20,23 +21,10 @@ from bondrv.udfs.cells.grid import Cells, shown
 from bondrv.udfs.cells.numbers import parse_number, plain_text
 from bondrv.udfs.cells.options import Options
 from bondrv.udfs.tables.headed import HeadedTable
-from bondrv.udfs.tables.kinds import KINDS_OF_TICKERS, kind_in_name
-from bondrv.udfs.tables.names import TICKERS, TICKERS_OF_KINDS
+from bondrv.udfs.tables.kinds import foreign_faults, kind_in_name
 from bondrv.udfs.tables.terms import GOVT, MARKET
+from bondrv.udfs.tables.vendors import vendor_of
 
-_OTHER_TICKERS = {
-    "US": "UST SP", "GB": "GILT UKGI UKR", "DE": "BUND BOBL SCHATZ OBL BKO BUB BUBILL DBREI OBLI",
-    "IT": "BTP BTPSI BOT BOTS CCT CCTS", "FR": "OAT OATI OATEI BTF BTAN",
-    "ES": "SPGEI SPGBEI LET BONO BONOS", "NL": "NETHR DSL DTC", "BE": "OLO BTC", "AT": "RATB",
-    "FI": "RFTB", "PT": "PTC", "EU": "EUB",
-}  # fmt: skip
-_COUNTRY_OF_TICKER = (
-    {ticker: country for country, ticker in TICKERS.items()}
-    | {ticker: country for (country, _), ticker in TICKERS_OF_KINDS.items()}
-    | {each: country for country, tickers in _OTHER_TICKERS.items() for each in tickers.split()}
-)
-_KIND_OF_TICKER = {ticker: kind for (_, kind), ticker in TICKERS_OF_KINDS.items()}
-_KIND_OF_TICKER |= {"SP": Kind.STRIP, **KINDS_OF_TICKERS}
 _COUNTRY_WORDS = {
     country: re.compile(words, re.IGNORECASE)
     for country, words in {
@@ -46,10 +34,7 @@ _COUNTRY_WORDS = {
         "IT": r"^buoni +poliennali",
     }.items()
 }
-_WORDS_OF_KINDS = {
-    Kind.BILL: "bill", Kind.STRIP: "strip", Kind.FLOATER: "floater", Kind.LINKER: "linker",
-    Kind.FIXED_TO_FLOAT: "fixed-to-float", Kind.PERPETUAL: "perpetual",
-}  # fmt: skip
+_CONVENTIONS = ("market", "frequency", "day_count", "excel_basis")
 _ZEROS = (Kind.BILL, Kind.STRIP)
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
@@ -101,8 +86,9 @@ class Described:
     @property
     def type(self) -> list[str]:
         """In words that the term `type` reads."""
-        plain = np.where(np.isnan(self.coupon), "", "bond").tolist()
-        return [_WORDS_OF_KINDS.get(*each) for each in zip(self.kind.tolist(), plain, strict=True)]
+        unstated = np.where(np.isnan(self.coupon), UNSTATED, Kind.BOND)
+        kinds = np.where(self.kind == UNSTATED, unstated, self.kind).tolist()
+        return ["" if k == UNSTATED else Kind(k).name.lower().replace("_", "-") for k in kinds]
 
 
 def describe(names: Column, options: Options) -> Described:
@@ -132,18 +118,30 @@ def _of_at_and_t(names: list[str], maturity: DateArray, coupon: FloatArray) -> B
 def country_in_name(name: str) -> str:
     """The government whose ticker starts the name, or that its words or CUSIP point to."""
     words = name.upper().replace(",", " ").split() or [""]
-    if words[0] in _COUNTRY_OF_TICKER and (len(words) == 1 or not words[1].isalpha()):
-        return _COUNTRY_OF_TICKER[words[0]]
+    if words[0] in COUNTRY_OF_TICKER and (len(words) == 1 or not words[1].isalpha()):
+        return COUNTRY_OF_TICKER[words[0]]
     if any(word.startswith(("912", "US912")) and isin_country(word) for word in words):
         return "US"
     return next((each for each, said in _COUNTRY_WORDS.items() if said.search(name)), "")
+
+
+def implied_market(sheet: HeadedTable, options: Options) -> str:
+    """Where no convention is stated: the vendor's market, or GOVT if every bond's name, such as
+    BTPS 3.6 09/25, is of the government of its ISIN. Otherwise blank."""
+    if "market" in sheet or any(option.name in _CONVENTIONS for option in options.given()):
+        return ""
+    if market := vendor_of(sheet).market:
+        return market
+    ids, names = (read_texts(field, sheet.cells(field)).values for field in ("id", "name"))
+    named = {(isin_country(id_), name) for id_, name in zip(ids, names, strict=True) if name}
+    return "GOVT" if named and all(at and at == country_in_name(name) for at, name in named) else ""
 
 
 def _pieces(name: str) -> _Pieces:
     name = name[:_LONGEST_NAME]
     text = plain_text(name)
     ticker, country, fault = text.partition(" ")[0].upper(), country_in_name(text), ""
-    kind = _KIND_OF_TICKER.get(ticker, UNSTATED) if country else UNSTATED
+    kind = KIND_OF_TICKER.get(ticker, UNSTATED) if country else UNSTATED
     kind = kind_in_name(name) if kind == UNSTATED else kind
 
     days = list(_DAY.finditer(text))
@@ -253,7 +251,8 @@ def _with_described(
     stated = options[MARKET].values if MARKET in options else [GOVT]
     if "market" not in sheet and len(stated) == 1:
         if stated[0] != GOVT:
-            faults.merge(_foreign_faults(described.country, MARKET_NAMES[stated[0]]))
+            why = "left out: its name is of {}, which {} does not cover"
+            faults.merge(foreign_faults(described.country, stated[0], why))
         elif described.country.any():
             made["market"] = described.market
     # A kind that a name's words give is left for the rules of every table to find.
@@ -265,20 +264,4 @@ def _with_described(
         made["type"] = only_here
     if "name" not in sheet:
         made["name"] = names.values
-    return replace(
-        sheet,
-        headings=[*sheet.headings, *made],
-        body=[[*row, *cells] for row, *cells in zip(sheet.body, *made.values(), strict=True)],
-        places={**sheet.places, **{field: len(sheet.headings) + n for n, field in enumerate(made)}},
-        faults=faults,
-    )
-
-
-def _foreign_faults(countries: TextArray, market: str) -> Faults:
-    home, faults = MARKETS[market].countries.split(), Faults()
-    faults.add(
-        np.array([bool(home and each) and each not in home for each in countries], bool),
-        lambda i: f"left out: its name is of {countries[i]}, which {market} does not cover",
-        Code.OTHER_MARKET,
-    )
-    return faults
+    return replace(sheet.with_columns(made), faults=faults)

@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from bondrv.core.faults import InputError
-from bondrv.udfs.cells.grid import Cells, is_blank, shown, text_of
+from bondrv.udfs.cells.grid import Cells, is_blank
 from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.tables.descriptions import with_terms_from_names
 from bondrv.udfs.tables.headed import (
-    TITLE_ROWS,
     HeadedTable,
     Spellings,
     find_header,
+    heading_key,
     listed_headings,
     rows_of,
     spelt_places,
@@ -21,6 +21,7 @@ from bondrv.udfs.tables.headed import (
 from bondrv.udfs.tables.headings import COLUMN_OPTIONS, SPELLINGS, field_by_words, is_second_best
 from bondrv.udfs.tables.joins import QUOTE_FIELDS, joined
 from bondrv.udfs.tables.terms import COUPON
+from bondrv.udfs.tables.vendors import vendor_of_header, with_header
 
 TERMS: Option[Cells | None] = Option(
     "terms",
@@ -29,8 +30,6 @@ TERMS: Option[Cells | None] = Option(
     None,
 )
 
-_FEDINVEST = ("id", "type", "coupon", "maturity", "call_date", "ask", "bid", "last_price")
-_FEDINVEST_TYPE = re.compile("MARKET BASED|TIPS", re.IGNORECASE)
 _LIVE_PRICES = ("price", "bid", "ask")
 _STANDARD_ID = re.compile("isin|cusip|sedol|figi", re.IGNORECASE)
 
@@ -54,8 +53,9 @@ def find_bond_columns(cells: Cells, options: Options, *more_fields: str) -> Head
         sheet = replace(sheet, places=finder.places(sheet.headings))
     if unnamed := [f for f in required if f not in sheet and f not in named]:
         sheet = with_terms_from_names(sheet, unnamed, options)
-    if missing := [field for field in dict.fromkeys(required) if field not in sheet]:
-        raise _refusal(sheet, missing, named)
+    sheet.require_named(named)
+    if missing := [field for field in required if field not in sheet]:
+        raise _refusal(sheet, missing)
     return _with_telling_id(replace(sheet, heeded=options.heeded).checked(), finder)
 
 
@@ -64,15 +64,13 @@ class _Finder:
         self.spellings, self.named = spellings, named
 
     def table(self, name: str, cells: Cells, wanted: Sequence[str]) -> HeadedTable:
-        """FedInvest's download is recognised without its header."""
-        rows = rows_of(name, cells)
-        if (first := _start_of_fedinvest(rows[:TITLE_ROWS])) is not None:
-            rows = [[*_FEDINVEST, *[None] * (cells.width - len(_FEDINVEST))], *rows[first:]]
-        return find_header(name, rows, self.places, wanted)
+        return find_header(name, with_header(rows_of(name, cells)), self.places, wanted)
 
     def places(self, row: Sequence[Any]) -> dict[str, int]:
-        """By a heading's name or a known spelling, and failing those by its words."""
-        places = spelt_places(row, self.spellings, self.named)
+        """By the vendor's headings, a field's name or spelling, and failing those by words."""
+        claimed, own = set(map(heading_key, self.named.values())), vendor_of_header(row).headings
+        own = {field: each for field, each in own.items() if heading_key(each) not in claimed}
+        places = spelt_places(row, self.spellings, {**own, **self.named})
         taken = set(places.values())
         settled = {*self.named, *(_LIVE_PRICES if places.keys() & _LIVE_PRICES else ())}
         known = [
@@ -89,25 +87,6 @@ class _Finder:
         return next(iter(self.places([heading])), None)
 
 
-def is_fedinvest(sheet: HeadedTable) -> bool:
-    """By the words of its type column, which a pasted or typed copy keeps."""
-    return any(
-        text_of(cell).upper().startswith("MARKET BASED") for cell in sheet.cells("type").flat
-    )
-
-
-def _start_of_fedinvest(rows: Sequence[Sequence[Any]]) -> int | None:
-    """The first row of a FedInvest download that has no header; None for any other table."""
-    width = len(_FEDINVEST)
-    if len(rows[0]) < width or not any(_FEDINVEST_TYPE.match(text_of(row[1])) for row in rows):
-        return None
-    for number, row in enumerate(rows):
-        if sum(not is_blank(cell) for cell in row) > width / 2:  # more than a title
-            dated = any(map(str.isdigit, text_of(row[_FEDINVEST.index("maturity")])))
-            return number if dated and all(map(is_blank, row[width:])) else None
-    return None
-
-
 def _with_telling_id(sheet: HeadedTable, finder: _Finder) -> HeadedTable:
     """A column of ids that most rows share gives way to one that tells them apart.
 
@@ -118,7 +97,8 @@ def _with_telling_id(sheet: HeadedTable, finder: _Finder) -> HeadedTable:
     first, heading = sheet.places["id"], sheet.heading("id")
     others = [p for p, cell in enumerate(sheet.headings) if finder.field_of(cell) == "id"]
     names = [sheet.places["name"]] if "name" in sheet else []
-    is_sure = _STANDARD_ID.search(heading) or spelt_places([heading], SPELLINGS, {})
+    is_vendors = "id" in vendor_of_header(sheet.headings).headings
+    is_sure = is_vendors or _STANDARD_ID.search(heading) or spelt_places([heading], SPELLINGS, {})
     order = list(dict.fromkeys([first, *others, *names] if is_sure else [*names, first, *others]))
 
     def tells_apart(place: int) -> bool:
@@ -130,15 +110,10 @@ def _with_telling_id(sheet: HeadedTable, finder: _Finder) -> HeadedTable:
     return replace(sheet, places=places if best in names else places | {"id": best})
 
 
-def _refusal(sheet: HeadedTable, missing: list[str], named: Mapping[str, str]) -> InputError:
-    seen = listed_headings(sheet.headings)
-    if absent := next((field for field in missing if field in named), None):
-        return InputError(
-            f"{absent}_column: bonds has no heading {shown(named[absent])} among {seen}"
-        )
+def _refusal(sheet: HeadedTable, missing: list[str]) -> InputError:
     missing = [*missing, *(["price"] if QUOTE_FIELDS.isdisjoint(sheet.places) else [])]
     options = ", ".join(f"{field}_column=" for field in missing)
     return InputError(
         f"bonds has no {' or '.join(missing)} column: name the heading with {options} "
-        f"or give terms. Its header row reads {seen}"
+        f"or give terms. Its header row reads {listed_headings(sheet.headings)}"
     )

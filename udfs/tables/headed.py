@@ -43,12 +43,12 @@ class HeadedTable:
         blank = [None] * len(self.headings)
         return replace(self, body=[blank if n in rows else row for n, row in enumerate(self.body)])
 
-    def with_columns(self, columns: Mapping[str, Sequence[Any]], instead_of: str) -> "HeadedTable":
-        """With fields that were made from another, which lends them its heading."""
+    def with_columns(self, columns: Mapping[str, Any], instead: str = "") -> "HeadedTable":
+        """With more fields. If they stand `instead` of another, it lends them its heading."""
         body = [[*row, *cells] for row, *cells in zip(self.body, *columns.values(), strict=True)]
-        places = {name: place for name, place in self.places.items() if name != instead_of}
+        places = {name: place for name, place in self.places.items() if name != instead}
         places |= {name: len(self.headings) + n for n, name in enumerate(columns)}
-        headings = [*self.headings, *[self.heading(instead_of)] * len(columns)]
+        headings = [*self.headings, *(self.heading(instead) if instead else n for n in columns)]
         return replace(self, headings=headings, body=body, places=places)
 
     def checked(self) -> "HeadedTable":
@@ -62,6 +62,11 @@ class HeadedTable:
                         f"{self.name} has two different columns headed {shown(heading)}: rename one"
                     )
         return self
+
+    def require_named(self, named: Mapping[str, str]) -> None:
+        for field in (field for field in named if field not in self):
+            absent = f"{shown(named[field])} among {listed_headings(self.headings)}"
+            raise InputError(f"{field}_column: {self.name} has no heading {absent}")
 
     def heading(self, field: str) -> str:
         return text_of(self.headings[self.places[field]])
@@ -112,10 +117,7 @@ def read_table(
     if table.places and not missing:
         return table.checked()
     missing, seen = missing or [next(iter(spellings))], listed_headings(table.headings)
-    if missing[0] in named:
-        raise InputError(
-            f"{missing[0]}_column: {name} has no heading {shown(named[missing[0]])} among {seen}"
-        )
+    table.require_named(named)
     raise InputError(
         f"{name} has no {' or '.join(missing)} column among {seen}: "
         f"include the header row, and head one column {' and one '.join(missing)}"

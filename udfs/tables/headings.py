@@ -1,7 +1,7 @@
 """The columns of a bond table, and what vendors call them: by a spelling, or by their words."""
 
 import re
-from functools import lru_cache
+from functools import cache
 
 from bondrv.udfs.cells.options import Option, read_text
 from bondrv.udfs.tables.headed import heading_key
@@ -95,22 +95,18 @@ _SECOND_BEST = re.compile("clos|eod|endofday|reference|due|usd|eur|gbp|chf|jpy|c
 _LONGEST = 60
 
 
+@cache
 def _pattern(key_words: str, others: str) -> re.Pattern[str]:
     key = "|".join(key_words.split())
     any_word = "|".join(dict.fromkeys([*key_words.split(), *others.split()]))
     return re.compile(f"(?:{any_word})*(?:{key})(?:{any_word})*")
 
 
-@lru_cache(maxsize=1)
-def _patterns() -> dict[str, re.Pattern[str]]:
-    return {field: _pattern(*words) for field, words in _WORDS.items()}
-
-
 def field_by_words(heading: str) -> str | None:
     key = heading_key(_ASIDE.sub("", heading))
     if len(key) > _LONGEST:
         return None
-    return next((field for field, words in _patterns().items() if words.fullmatch(key)), None)
+    return next((field for field in _WORDS if _pattern(*_WORDS[field]).fullmatch(key)), None)
 
 
 def is_second_best(heading: str) -> bool:

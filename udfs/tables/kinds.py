@@ -7,10 +7,10 @@ from functools import reduce
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, IntArray, TextArray
-from bondrv.core.bonds.isins import ISIN
 from bondrv.core.bonds.markets import MARKET_NAMES, MARKETS
 from bondrv.core.bonds.terms import UNSTATED, Kind
-from bondrv.core.faults import Code, Fault, Faults
+from bondrv.core.bonds.tickers import KIND_OF_TICKER
+from bondrv.core.faults import Code, Faults
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import text_of
@@ -18,19 +18,10 @@ from bondrv.udfs.cells.numbers import read_numbers
 from bondrv.udfs.cells.options import Options
 from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.terms import TERM_READERS
+from bondrv.udfs.tables.vendors import vendor_of
 
-# Tradeweb types every euro security "Conventional"; only the ticker in its name tells them apart.
-KINDS_OF_TICKERS = {
-    ticker: kind
-    for kind, tickers in {
-        Kind.LINKER: "BTPEI BTPSI DBREI DBRI OBLI OATEI OATI SPGEI SPGBEI UKGI UKTI TII",
-        Kind.FLOATER: "CCT CCTS",
-        Kind.BILL: "BOT BOTS BTC BTF BUB BUBILL DTC EUB LET PTC RATB RFTB UKTB",
-        Kind.STRIP: "UKR UKS",
-    }.items()
-    for ticker in tickers.split()
-}
-_TICKER_NAME = re.compile(r"([A-Z]+) +([\d./ ]+ )?\d\d/(\d\d/)?\d\d(\d\d)?")
+# A shorter ticker, such as B or S, is also a company's.
+_TICKER_NAME = re.compile(r"([A-Z]{3,}) +([\d./ ]+ )?\d\d/(\d\d/)?\d\d(\d\d)?")
 _KIND_WORDS = {
     kind: re.compile(words, re.IGNORECASE)
     for kind, words in {
@@ -55,6 +46,9 @@ def security_kinds(sheet: HeadedTable, options: Options) -> tuple[Column | None,
         return None, no_coupon
     kinds: Column = sheet.read("type", TERM_READERS["type"], options)
     said = [kinds.values]
+    if own := vendor_of(sheet).kinds:
+        words = read_texts("type", sheet.cells("type")).values
+        said.insert(0, np.array([own.get(word.upper(), UNSTATED) for word in words], np.intp))
     for field in _TYPE_FIELDS[1:]:
         if field in sheet:
             column = sheet.read(field, TERM_READERS["type"], options)
@@ -74,8 +68,8 @@ def security_kinds(sheet: HeadedTable, options: Options) -> tuple[Column | None,
 
 def kind_in_name(name: str) -> int:
     """What a name's ticker or words say; UNSTATED for most."""
-    if (match := _TICKER_NAME.fullmatch(name)) and match[1] in KINDS_OF_TICKERS:
-        return KINDS_OF_TICKERS[match[1]]
+    if (match := _TICKER_NAME.fullmatch(name)) and match[1] in KIND_OF_TICKER:
+        return KIND_OF_TICKER[match[1]]
     if not _ANY_KIND_WORD.search(name):
         return UNSTATED
     return next((kind for kind, words in _KIND_WORDS.items() if words.search(name)), UNSTATED)
@@ -101,18 +95,10 @@ def _unless_paying(kinds: IntArray, sheet: HeadedTable) -> IntArray:
     return kinds
 
 
-def foreign_faults(ids: TextArray, market: int) -> Faults:
-    """In a list of several countries' bonds, those that one government market does not cover."""
+def foreign_faults(countries: TextArray, market: int, why: str) -> Faults:
+    """The bonds of countries that a government market does not cover. `why` takes both."""
     name, faults = MARKET_NAMES[market], Faults()
-    home = set(MARKETS[name].countries.split())
-    prefixes = {text[:2] for text in ids.tolist() if len(text) == 12} if home else set()
-    if not prefixes & home or prefixes <= home:
-        return faults
-    for row, text in enumerate(ids.tolist()):
-        if text[:2] not in home and ISIN.fullmatch(text):
-            faults[row] = Fault(
-                f"left out: an ISIN of {text[:2]} does not belong to {name}; "
-                "a market column gives each bond its own",
-                Code.OTHER_MARKET,
-            )
+    home = MARKETS[name].countries.split()
+    foreign = ~np.isin(countries, ["", *home]) & bool(home)
+    faults.add(foreign, lambda i: why.format(countries[i], name), Code.OTHER_MARKET)
     return faults

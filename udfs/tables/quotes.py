@@ -201,7 +201,7 @@ def quote_fields(sheet: HeadedTable, options: Options) -> tuple[list[str], str]:
             f"quote={measure} needs a column headed {measure}, bid and ask, or price_column"
         )
     fields = [field for field in _SINGLE_QUOTES if field in sheet]
-    if "yield" in fields and fields[0] == "last_price" and _is_yesterdays(sheet):
+    if fields == ["last_price", "yield"] and "previous" in sheet.heading("last_price").lower():
         del fields[0]
     if not fields:
         raise InputError(
@@ -213,10 +213,6 @@ def quote_fields(sheet: HeadedTable, options: Options) -> tuple[list[str], str]:
 
 def stated_measure(options: Options) -> str | None:
     return options[QUOTE] or ("discount_rate" if options[PRICE_UNIT] == "discount" else None)
-
-
-def _is_yesterdays(sheet: HeadedTable) -> bool:
-    return "previous" in sheet.heading("last_price").lower()
 
 
 def _doubt_a_price_passed_over(sheet: HeadedTable) -> None:

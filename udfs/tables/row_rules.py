@@ -10,6 +10,7 @@ import numpy as np
 
 from bondrv.core.arrays import TextArray
 from bondrv.core.bonds.checks import kind_faults
+from bondrv.core.bonds.isins import ISIN
 from bondrv.core.bonds.markets import CURRENCIES
 from bondrv.core.bonds.terms import UNSTATED, Kind
 from bondrv.core.faults import Code, Fault, Faults, InputError
@@ -48,9 +49,7 @@ def judge_rows(columns: BondColumns, options: Options, linkers: bool) -> tuple[B
     _require_one_day(labels, ids, faults)
     terms, (kinds, no_coupon) = dict(columns.terms), security_kinds(labels, options)
     if kinds is not None:
-        faults.merge(
-            kind_faults(kinds.values, linkers)
-        )  # whatever else is wrong, this is the cause
+        faults.merge(kind_faults(kinds.values, linkers))  # the cause, whatever else is wrong
         terms["type"] = filled_from(kinds, terms["type"]) if "type" in terms else kinds
     undated = columns.maturity.required_faults()
     for row in undated:
@@ -67,8 +66,11 @@ def judge_rows(columns: BondColumns, options: Options, linkers: bool) -> tuple[B
         coupon, values=np.where(no_coupon, 0, coupon.values), blank=coupon.blank & ~no_coupon
     )
     one_market = MARKET in options and options[MARKET].height == 1 and "market" not in labels
-    if one_market and "id" in labels and options[MARKET].values[0] != GOVT:
-        faults.merge(foreign_faults(ids, options[MARKET].values[0]))
+    if one_market and "id" in labels and (market := options[MARKET].values[0]) != GOVT:
+        countries = np.array([id_[:2] if ISIN.fullmatch(id_) else "" for id_ in ids], object)
+        why = "left out: an ISIN of {} does not belong to {}; a market column gives each its own"
+        foreign = foreign_faults(countries, market, why)
+        faults.merge(foreign if len(foreign) < (countries != "").sum() else Faults())
     sheet = with_sides_joined(columns.sheet, ids, faults)
     return replace(columns, sheet=sheet, id=ids, coupon=coupon, terms=terms), faults
 

@@ -4,10 +4,10 @@ from bondrv.core.arrays import DateArray
 from bondrv.core.bonds.calendars import add_business_days
 from bondrv.core.bonds.terms import Bonds
 from bondrv.udfs.cells.options import Option, Options, one_of
-from bondrv.udfs.tables.finding import is_fedinvest
 from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.headings import COLUMN_OPTIONS
 from bondrv.udfs.tables.terms import SETTLE_DAYS
+from bondrv.udfs.tables.vendors import vendor_of
 
 SETTLE_BY: Option[str] = Option(
     "settle_by",
@@ -19,10 +19,10 @@ SETTLE_BY: Option[str] = Option(
 
 
 def settles_same_day(sheet: HeadedTable, options: Options) -> bool:
-    """FedInvest's buy and sell prices do, but not its end-of-day price."""
+    """Some vendors' bid and ask do, but not their closing price."""
     stated = SETTLE_DAYS in options or SETTLE_DAYS.name in sheet
     is_dealt = "bid" in sheet and "ask" in sheet and COLUMN_OPTIONS["price"] not in options
-    return is_dealt and not stated and is_fedinvest(sheet)
+    return is_dealt and not stated and vendor_of(sheet).deals_same_day
 
 
 def regular_settlement(traded: Bonds, sheet: HeadedTable, options: Options) -> DateArray:

@@ -36,4 +36,4 @@ def with_sides_joined(sheet: HeadedTable, ids: TextArray, faults: Faults) -> Hea
             cells[first] = next((cell for cell in quoted if not is_missing(cell)), None)
         why = "one bond with the row above that has its id: that row has its bid and ask"
         faults.update(dict.fromkeys(rows[1:], why))
-    return sheet.with_columns(quotes, instead_of="price")
+    return sheet.with_columns(quotes, instead="price")

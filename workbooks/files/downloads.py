@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray, TextArray
-from bondrv.core.bonds.isins import isin_country
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.grid import as_cells, text_of
 from bondrv.udfs.cells.results import BLANK_ROW
-from bondrv.udfs.tables.descriptions import country_in_name
-from bondrv.udfs.tables.finding import TERMS, find_bond_columns, is_fedinvest
-from bondrv.udfs.tables.headed import HeadedTable, heading_key
+from bondrv.udfs.tables.descriptions import implied_market
+from bondrv.udfs.tables.finding import TERMS, find_bond_columns
+from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.linkers import LinkerRows
 from bondrv.udfs.tables.measures import read_quote_column
 from bondrv.udfs.tables.quotes import QuotedTable, quote_fields, read_quoted_table
@@ -29,8 +28,6 @@ Settings = Mapping[str, Any]
 
 _LAST = "last_price"
 _SHORT = np.timedelta64(372, "D")
-_TRADEWEB = {"closeofbusinessdate", "isin", "cleanprice"}
-_CONVENTIONS = {"market", "frequency", "day_count", "excel_basis"}
 _NOT_DOWNLOADS = (".", "~$", "thumbs.db", "desktop.ini")  # hidden, or a spreadsheet's lock
 
 
@@ -139,7 +136,8 @@ def dated_tables(
     typed = typed_rows(rows, options)
     sheet = typed.sheet
     own = {name: value for name, value in settings.items() if name != TERMS.name}
-    own = {**_vendor_settings(sheet, own), **settings_for(own)}
+    market = implied_market(sheet, options)
+    own = ({"market": market} if market else {}) | settings_for(own)
     dates, (header, *body) = dates_in_column(sheet, named, options), typed.rows
     if _quotes_repeatedly(sheet, dates):
         days = ((day, (dates == day).nonzero()[0]) for day in np.unique(dates[~np.isnat(dates)]))
@@ -161,23 +159,6 @@ def dated_tables(
             "prices-2030-06-15.csv, or add --date"
         )
     return [DatedTable(source, day, typed.rows, own, np.zeros(len(body), bool), not named)]
-
-
-def _vendor_settings(sheet: HeadedTable, settings: Settings) -> Settings:
-    """The market of a download that is recognised, unless conventions are stated."""
-    if "market" in sheet or settings.keys() & _CONVENTIONS:
-        return {}
-    if is_fedinvest(sheet):
-        return {"market": "US_TREASURY"}
-    is_tradeweb = set(map(heading_key, sheet.headings)) >= _TRADEWEB
-    return {"market": "GOVT"} if is_tradeweb or _names_governments(sheet) else {}
-
-
-def _names_governments(sheet: HeadedTable) -> bool:
-    """Whether every bond's name, such as BTPS 3.6 09/25, is of the government of its ISIN."""
-    ids, names = (read_texts(field, sheet.cells(field)).values for field in ("id", "name"))
-    named = [(isin_country(id_), name) for id_, name in set(zip(ids, names, strict=True)) if name]
-    return bool(named) and all(at and at == country_in_name(name) for at, name in named)
 
 
 def _quotes_repeatedly(sheet: HeadedTable, dates: DateArray) -> bool:
