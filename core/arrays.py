@@ -60,3 +60,8 @@ def running_sum(values: FloatArray, offsets: IntArray) -> FloatArray:
     total = steps.cumsum()
     drift = total[offsets[:-1]] - values[offsets[:-1]]
     return total - drift.repeat(np.diff(offsets))
+
+
+def numbered(texts: TextArray) -> IntArray:
+    """The same number for the entries that have the same text."""
+    return np.unique(texts.astype(str), return_inverse=True)[1]

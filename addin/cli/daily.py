@@ -23,7 +23,7 @@ from bondrv.core.doubts import Doubts
 from bondrv.core.faults import InputError
 from bondrv.udfs.cells.option_lists import parse_options
 from bondrv.udfs.declaration import DECLARATIONS
-from bondrv.udfs.rv.history.options import WINDOW
+from bondrv.udfs.rv.desk.past_grid import WINDOW
 from bondrv.workbooks.books.morning import morning_book
 from bondrv.workbooks.books.morning.run import run_morning, sample_morning
 from bondrv.workbooks.files.downloads import check_outside, files_in
@@ -82,7 +82,7 @@ def daily(
         given = read_day("--date", date, settings) if date else NO_DATE
         joined = {"terms": read_quote_file(terms)} if terms else {}
         index = read_quote_file(cpi) if cpi else None
-        record = read_record(files, settings | joined, given, tracked)
+        record = read_record(files, settings | joined, given, tracked, index)
         morning = run_morning(record, window, index, tracked)
         doubts = ["--cpi is not used: the newest file has no linker"] * bool(
             cpi and not morning.cpi

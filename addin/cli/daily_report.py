@@ -16,23 +16,13 @@ from bondrv.addin.cli.screen_report import (
     report_console,
     short_list,
 )
-from bondrv.workbooks.books.morning.front import HEADINGS
+from bondrv.udfs.rv.desk.columns import SCREEN_COLUMNS
+from bondrv.workbooks.books.morning.columns import HEADINGS
 from bondrv.workbooks.books.morning.run import Morning
 from bondrv.workbooks.files.record import Unused
-from bondrv.workbooks.kit.words import words_for
 
-_FORMATS = {
-    "name": "",
-    "id": "",
-    "group": "",
-    "price": ".3f",
-    "yield": ".3%",
-    "cheap_bp": "+.1f",
-    "change_bp": "+.1f",
-    "z_score": "+.1f",
-    "history_z": "+.1f",
-    "signal": "",
-}
+_LISTED = "name id group price yield cheap_bp change_bp z_score history_z signal".split()
+_FORMATS = {name: SCREEN_COLUMNS[name].format.text for name in _LISTED}
 REPORTED_COLUMNS = ",".join([*_FORMATS, "is_new", "rank", "settle", "status", "status_code"])
 _SIGNALS, _MOVES = 20, 10
 _LEAST_MOVE_BP = 0.05  # less would print as zero
@@ -54,7 +44,7 @@ def print_morning(morning: Morning, table: list[list[Any]], doubts: list[str]) -
     ranked = [each for each in records if each["rank"]]
     days = [each["settle"].date().isoformat() for each in ranked]
     settles = " to ".join(sorted({min(days), max(days)}))
-    today, dates = morning.today, [row[0] for row in morning.past[1:]]
+    today, dates = morning.basket, morning.past.dates[::-1].tolist()
     heading = f"{today.source}. Traded {today.settle:%Y-%m-%d}, settling {settles}"
     heading += f", {market}" if (market := today.settings.get("market")) else ""
     console.print(printable(heading), style="bold")
@@ -63,7 +53,7 @@ def print_morning(morning: Morning, table: list[list[Any]], doubts: list[str]) -
         console.print(printable(f"May be newer, but was not used: {names}"), style="bold red")
     if morning.shortfall:
         console.print(printable(morning.shortfall), style="bold red")
-    console.print(printable(columns_line(today)))
+    console.print(printable(columns_line(morning.download.table.sheet, morning.download.options)))
     groups = {each["group"] for each in ranked}
     signals = [each for each in ranked if each["signal"]]
     buys = sum(each["signal"] == "BUY" for each in signals)
@@ -81,7 +71,9 @@ def print_morning(morning: Morning, table: list[list[Any]], doubts: list[str]) -
             filled = (n for n in _FORMATS if n == "signal" or any(r[n] != "" for r in listed))
             console.print(
                 short_list(
-                    listed[:most], {n: _FORMATS[n] for n in filled if n not in hidden}, _heading
+                    listed[:most],
+                    {n: _FORMATS[n] for n in filled if n not in hidden},
+                    HEADINGS.__getitem__,
                 )
             )
 
@@ -100,10 +92,6 @@ def print_morning(morning: Morning, table: list[list[Any]], doubts: list[str]) -
         console.print("Past: none. Give a folder of daily downloads to see what has changed.")
         show("Signals", signals, "z_score", _SIGNALS)
     print_statuses(console, records)
-
-
-def _heading(key: str) -> str:
-    return HEADINGS.get(key) or words_for(key)
 
 
 def _has_moved(record: Record) -> bool:

@@ -23,15 +23,20 @@ from bondrv.addin.cli.history_folder import read_folder
 from bondrv.addin.cli.history_workers import MAX_WORKERS, cluster_at, on_cluster, on_cores, tasks_of
 from bondrv.core.arrays import FloatArray
 from bondrv.core.faults import InputError
+from bondrv.core.rv.desk.policy import Grouping
 from bondrv.core.rv.history.backtest import backtest as run_backtest
+from bondrv.core.rv.history.dated_scores import day_scores
 from bondrv.core.rv.history.days import Day
-from bondrv.core.rv.history.scores import day_scores, residuals
+from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.option_lists import parse_options
 from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.results import Table, to_cells
 from bondrv.udfs.declaration import DECLARATIONS
+from bondrv.udfs.rv.desk.past_grid import WINDOW
+from bondrv.udfs.rv.desk.reading import GROUP_BY, read_grouping
 from bondrv.udfs.rv.history.inputs import History, Limits, read_history
-from bondrv.udfs.rv.history.options import ENTRY, TRADING_OPTIONS, WINDOW, read_trading_rules
+from bondrv.udfs.rv.history.options import ENTRY, TRADING_OPTIONS, read_trading_rules
+from bondrv.udfs.rv.history.prices import DatedPrices
 from bondrv.udfs.rv.history.results import backtest_table, summary_table
 from bondrv.udfs.tables.quotes import BOND_TABLE_OPTIONS
 from bondrv.workbooks.files.downloads import check_outside, files_in
@@ -62,7 +67,7 @@ def history(
     ] = "",
     assignments: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="An option of RV_BACKTEST. Repeatable."),
+        typer.Option("--set", metavar="NAME=VALUE", help="group_by, or any option of RV_BACKTEST."),
     ] = None,
     backtest: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the back-test's daily P&L here.")
@@ -89,22 +94,25 @@ def history(
     options = _options(stated, is_folder)
     if backtest is None:
         options.refuse(TRADING_OPTIONS, "is for the back-test: add --backtest FILE")
+    elif read_grouping(options, Grouping.ONE_CURVE) is not Grouping.ONE_CURVE:
+        raise InputError("--backtest hedges along one curve: leave out group_by, and use include=")
     if scheduler is not None and (workers or not scheduler.strip()):
         raise InputError("--scheduler takes a cluster's address, and then --workers does not apply")
     _check_outputs({"--out": out, "--backtest": backtest}, [bonds, folder])
 
     with cluster_at(scheduler) if scheduler else nullcontext() as client, np.errstate(all="ignore"):
+        quotes: Cells | DatedPrices
         if is_folder:
             terms, downloads = prices and bonds, files_in([folder], but=[bonds])
-            *files, settings = read_folder(downloads, terms, read_settings(stated))
+            listed, quotes, settings = read_folder(downloads, terms, read_settings(stated))
             options = _options_of_folder(settings)
         else:
-            files = [read_panel_file(bonds), read_panel_file(folder)]
-        found = read_history(files[0], files[1], options, LIMITS, with_marks=backtest is not None)
-        del files
+            listed, quotes = read_panel_file(bonds), read_panel_file(folder)
+        found = read_history(listed, quotes, options, LIMITS, with_marks=backtest is not None)
+        del listed, quotes
         rules = read_trading_rules(found, options) if backtest else None
         days = _fitted(found, workers, client)
-    cheap_bp = residuals(days)
+    cheap_bp = found.refit.past(found.panel, days).cheap_bp
     _report(found, days)
 
     is_ascii = "".join(found.table.id).isascii()
@@ -136,7 +144,8 @@ def _options_of_folder(settings: Settings) -> Options:
 
 def _accepted() -> dict[str, Option[Any]]:
     options = DECLARATIONS["RV_BACKTEST"].options
-    return {name: option for name, option in options.items() if name not in _OF_A_SHEET}
+    accepted = {name: option for name, option in options.items() if name not in _OF_A_SHEET}
+    return accepted | {GROUP_BY.name: GROUP_BY}
 
 
 def _check_outputs(outputs: dict[str, Path | None], inputs: list[Path]) -> None:
@@ -187,9 +196,10 @@ def _dated_scores(
 def _report(found: History, days: Sequence[Day]) -> None:
     """Whatever was given but is not in the results, on standard error."""
     ids, dated = found.table.id, zip(found.panel.dates, days, strict=True)
-    if len(countries := sorted(set(found.table.labels.government) - {""})) > 1:
+    countries = sorted(set(found.refit.labels.government) - {""})
+    if len(countries) > 1 and found.refit.policy.grouping is Grouping.ONE_CURVE:
         shared = f"one curve is fitted to the governments of {', '.join(countries)}"
-        _warn("", [f"{shared}: choose one with --set include=PATTERN"])
+        _warn("", [f"{shared}: add --set group_by=auto, or choose one with --set include=PATTERN"])
     left_out = sorted(found.table.rows.faults.items())
     _warn("dates failed", [f"{date} failed: {day.failure}" for date, day in dated if day.failure])
     _warn("bonds left out", [f"{ids[row]} is left out: {why}" for row, why in left_out if ids[row]])

@@ -8,57 +8,68 @@ import numpy as np
 
 from bondrv.addin.cli.daily_report import print_unused, tracked
 from bondrv.addin.cli.flags import Settings
+from bondrv.core.arrays import FloatArray
+from bondrv.core.faults import Faults
 from bondrv.udfs.cells.grid import Cells
+from bondrv.udfs.rv.history.prices import DatedPrices
 from bondrv.udfs.tables.headed import heading_key
 from bondrv.udfs.tables.settlement import settles_same_day
 from bondrv.workbooks.files.downloads import Download
 from bondrv.workbooks.files.quotes import read_quote_file
 from bondrv.workbooks.files.record import read_record
-from bondrv.workbooks.files.typed import Rows, table_options
 
 _OF_QUOTES = ("price_unit", "quote")  # spent, since the prices come back as clean decimals
 
 
 def read_folder(
     files: Sequence[Path], terms: Path | None, settings: Settings
-) -> tuple[Cells, Cells, Settings]:
+) -> tuple[Cells, DatedPrices, Settings]:
     """The bonds, their live prices, and the settings under which to read both."""
     joined = {"terms": read_quote_file(terms)} if terms else {}
     record = read_record(files, settings | joined, track=tracked)
     print_unused(record.unused)
     newest = record.downloads[-1]
-    own = {name: value for name, value in newest.settings.items() if name not in _OF_QUOTES}
-    if settles_same_day(newest.sheet, table_options(own)):
+    own = {name: value for name, value in newest.dated.settings.items() if name not in _OF_QUOTES}
+    if settles_same_day(newest.table.sheet, newest.options):
         own["settle_days"] = 0.0
 
-    prices: Rows = [["date", "id", "price"]]
+    header, bonds = _every_bond(record.downloads)
+    place = {key: row for row, key in enumerate(bonds)}
+    dates, rows, prices = [], [], []
     for download in record.downloads:
-        rows = _priced_rows(download)
-        quotes = zip(download.keys[rows], download.clean[rows].tolist(), strict=True)
-        prices += ([download.date.item(), key, price] for key, price in quotes)
-    bonds = _every_bond(record.downloads)
-    return Cells(bonds, len(bonds), len(bonds[0])), Cells(prices, len(prices), 3), own
+        clean = _clean_prices(download)
+        priced = np.isfinite(clean)
+        dates += [download.date] * priced.sum()
+        rows += [place[key] for key in download.keys[priced]]
+        prices.append(clean[priced])
+    quotes = DatedPrices(
+        np.array(dates, "M8[D]"), np.array(rows, np.intp), np.concatenate(prices), Faults(), []
+    )
+    return Cells([header, *bonds.values()], len(bonds) + 1, len(header)), quotes, own
 
 
-def _priced_rows(download: Download) -> Any:
-    return (np.isfinite(download.clean) & (download.keys != "")).nonzero()[0]
+def _clean_prices(download: Download) -> FloatArray:
+    """NaN for a bond that has no key or no live quote."""
+    table, quotes = download.table, download.table.quotes
+    return np.where(quotes.outdated | (download.keys == ""), np.nan, table.as_quoted(quotes.mid))
 
 
-def _every_bond(downloads: Sequence[Download]) -> Rows:
-    """Each bond's latest row, in the columns of the newest file."""
-    newest = downloads[-1].sheet
+def _every_bond(downloads: Sequence[Download]) -> tuple[list[Any], dict[str, list[Any]]]:
+    """The headings of the newest file, and under them each bond's latest row, by its key."""
+    newest = downloads[-1].table.sheet
     header = [*newest.headings, *["id"] * ("id" not in newest)]
     fields = {place: field for field, place in newest.places.items()}
     bonds: dict[str, list[Any]] = {}
     for download in reversed(downloads):
-        sheet = download.sheet
+        sheet = download.table.sheet
         by_heading = {heading_key(heading): at for at, heading in enumerate(sheet.headings)}
         places = [
             sheet.places.get(fields.get(at, ""), by_heading.get(heading_key(heading)))
             for at, heading in enumerate(header)
         ]
-        for row in _priced_rows(download).tolist():
-            if (key := download.keys[row]) not in bonds:
+        priced = np.isfinite(_clean_prices(download))
+        for row, key in zip(download.table.rows.kept[priced], download.keys[priced], strict=True):
+            if key not in bonds:
                 bonds[key] = [None if at is None else sheet.body[row][at] for at in places]
                 bonds[key][newest.places.get("id", -1)] = key
-    return [header, *bonds.values()]
+    return header, bonds

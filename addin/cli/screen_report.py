@@ -13,7 +13,9 @@ from rich.text import Text
 
 from bondrv.core.faults import Code
 from bondrv.udfs.cells.grid import as_cells, text_of
+from bondrv.udfs.cells.options import Options
 from bondrv.udfs.tables.finding import find_bond_columns
+from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.quotes import quote_fields, stated_measure
 from bondrv.workbooks.books.shared.baskets import Basket
 from bondrv.workbooks.files.typed import table_options
@@ -68,7 +70,10 @@ def print_report(
     market = basket.settings.get("market")
     heading = f"{basket.source}. Settlement {basket.settle:%Y-%m-%d}" + f", {market}" * bool(market)
     console.print(printable(heading), style="bold")
-    console.print(printable(columns_line(basket)))
+    options = table_options(basket.settings)
+    more = filter(None, [stated_measure(options)])
+    sheet = find_bond_columns(as_cells("bonds", basket.rows), options, *more)
+    console.print(printable(columns_line(sheet, options)))
     fields, groups = {row[0]: row[1] for row in curve}, {each.get("group") for each in ranked}
     if len(groups) > 1:
         console.print(f"Curves: {fields['model']}, one for each of {len(groups):,} groups")
@@ -102,10 +107,7 @@ def records_of(table: list[list[Any]], doubts: list[str]) -> list[Record]:
     return records
 
 
-def columns_line(basket: Basket) -> str:
-    options = table_options(basket.settings)
-    more = filter(None, [stated_measure(options)])
-    sheet = find_bond_columns(as_cells("bonds", basket.rows), options, *more)
+def columns_line(sheet: HeadedTable, options: Options) -> str:
     fields, measure = quote_fields(sheet, options)
     ids = [field for field in ("id", "name") if field in sheet]
     used = {

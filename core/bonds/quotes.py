@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from bondrv.core.arrays import BoolArray, FloatArray, IntArray
 from bondrv.core.faults import Code, Faults
 
+UNTRUSTED = (Code.STALE, Code.SUSPECT, Code.CROSSED)  # these are no real prices of the day
+
 
 @dataclass(frozen=True)
 class Quotes:
@@ -15,6 +17,7 @@ class Quotes:
     two_sided: bool
     stale: Faults  # priced, but not fit to trade on, and why
     suspect: Faults = field(default_factory=Faults)  # so far off that they must sway no other bond
+    left_over: Faults = field(default_factory=Faults)  # from an earlier date, so never fitted
 
     @property
     def mid(self) -> FloatArray:
@@ -25,10 +28,27 @@ class Quotes:
         """The bonds with no live quote."""
         return self.stale.has([Code.STALE], len(self.bid))
 
+    @property
+    def trusted(self) -> BoolArray:
+        """The bonds whose prices are real ones of the day."""
+        size = len(self.bid)
+        return ~self.stale.has(UNTRUSTED, size) & self.suspect.good(size)
+
+    def with_left_over(self, unchanged: BoolArray) -> "Quotes":
+        """With these quotes known to be those of an earlier date."""
+        old = Faults(self.left_over)
+        old.add(unchanged, "stale: the price is that of an earlier date", Code.STALE)
+        return replace(self, stale=Faults(self.stale | old), left_over=old)
+
     def suspecting(self, more: Faults) -> "Quotes":
         """A suspect quote is not fit to trade on either."""
         suspect = Faults(more | self.suspect)
         return replace(self, stale=Faults(self.stale | suspect), suspect=suspect)
+
+    @property
+    def may_sway(self) -> BoolArray:
+        """The quotes that may shape a curve, or be compared with their neighbours'."""
+        return self.suspect.good(len(self.bid)) & self.left_over.good(len(self.bid))
 
     def take(self, rows: IntArray) -> "Quotes":
         return Quotes(
@@ -37,4 +57,5 @@ class Quotes:
             self.two_sided,
             self.stale.take(rows),
             self.suspect.take(rows),
+            self.left_over.take(rows),
         )

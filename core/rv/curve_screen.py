@@ -69,6 +69,8 @@ class Screening:
     fitted: BoolArray
     premium_bp: FloatArray
     unjudged: Faults  # why a bond that has figures has no rank
+    unsteady: Faults  # why its residual cannot be compared with its own past either
+    trusted: BoolArray  # fitted, and not as an outlier
 
     def fair_at(self, priced: Priced, offset_bp: Solved) -> FairValue:
         """The fair values, were each bond to lie so far over the curve."""
@@ -127,10 +129,13 @@ def screen_bonds(
     )
     by_maturity = reads_by_maturity(measure, curve)
     unjudged.merge(misjudged_faults(terms, by_maturity=by_maturity, puts_valued=measure == "oas"))
-    unjudged.merge(reach_faults(curve, years if benchmark else curve.time(end)))
+    guessed = reach_faults(curve, years if benchmark else curve.time(end))
+    guessed.merge(benchmark.exact_faults() if benchmark else Faults())
+    unjudged.merge(guessed)
+    # A sinker's steady bias drops out of a score against its past, but a put's value moves.
+    unsteady = Faults(guessed | misjudged_faults(terms, by_maturity=False))
     if benchmark:
-        unjudged.merge(benchmark.exact_faults())
-        scale = own_scale(benchmark, yardstick.leave_one_out)
+        scale = _own_scale(benchmark, yardstick.leave_one_out)
     elif smooth_base(curve):
         scale = _median_scale(priced, fair, population & unjudged.good(len(years)))
     else:
@@ -145,10 +150,13 @@ def screen_bonds(
         scale=scale,
     )
     judged.z_score[apart] = np.nan
-    return Screening(curve, measure, market, fair, judged, years, fitted, premium_bp, unjudged)
+    trusted = benchmark.trust > 0 if benchmark else fitted
+    return Screening(
+        curve, measure, market, fair, judged, years, fitted, premium_bp, unjudged, unsteady, trusted
+    )
 
 
-def own_scale(benchmark: Benchmark, leave_one_out: bool = False) -> Scale | None:
+def _own_scale(benchmark: Benchmark, leave_one_out: bool) -> Scale | None:
     """A smooth fit knows each bond's noise; other models leave it to the residuals."""
     if (smoothing := benchmark.result.fit.smoothing) is None:
         return None

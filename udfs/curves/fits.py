@@ -28,7 +28,6 @@ from bondrv.udfs.curves.seasons import REAL_CURVE_OPTIONS
 from bondrv.udfs.curves.zero_rate_fits import fit_rate_table, holds_rates
 from bondrv.udfs.declaration import worksheet_function
 from bondrv.udfs.tables.descriptions import implied_market
-from bondrv.udfs.tables.linkers import LinkerRows
 from bondrv.udfs.tables.market_data import refuse_unused_market
 from bondrv.udfs.tables.measures import QUOTE
 from bondrv.udfs.tables.quotes import BOND_TABLE_OPTIONS
@@ -75,7 +74,7 @@ def _fit(model: Model | None, settle: np.datetime64, cells: Cells, options: Opti
     if holds_rates(cells):
         return fit_rate_table(settle, cells, settings, options)
     refuse_unused_market(options, options[QUOTE])
-    table, candidates = read_candidates(settle, cells, options, linkers=LinkerRows.ALONE)
+    table, candidates = read_candidates(settle, cells, options)
     # FIT_SMOOTH is the curve of RV_SCREEN, and FIT_CURVE that of RICH_CHEAP, which fits bills.
     usual = ~is_bill_or_strip(table.bonds) if model is Model.SMOOTH else True
     with explaining(table):

@@ -7,12 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray, IntArray
+from bondrv.core.arrays import FloatArray, TextArray, numbered
 from bondrv.core.bonds.workouts import priced_at_clean
-from bondrv.core.curves.curve import Curve
 from bondrv.core.curves.fits.candidates import Candidates
 from bondrv.core.curves.fits.fitters import TooFewError
-from bondrv.core.faults import Code, Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError
 from bondrv.udfs.blocks.price_index import CPI
 from bondrv.udfs.cells.choices import read_flags, read_texts
 from bondrv.udfs.cells.grid import Cells
@@ -25,6 +24,8 @@ from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.lattice_options import VOL
 from bondrv.udfs.tables.linkers import LinkerRows
 from bondrv.udfs.tables.quotes import QuotedTable, read_quoted_table
+
+FLOATER = Fault("floating-rate: left out of a fixed-rate screen", Code.OTHER_KIND)
 
 
 def explained(error: TooFewError, statuses: list[str]) -> InputError:
@@ -61,51 +62,30 @@ def explaining(table: BondTable) -> Iterator[None]:
 
 
 def read_candidates(
-    settle: np.datetime64,
-    cells: Cells,
-    options: Options,
-    *more_fields: str,
-    curve: Curve | None = None,
-    grouped: bool = False,
-    every_currency: bool = False,
-    linkers: LinkerRows = LinkerRows.LEFT_OUT,
+    settle: np.datetime64, cells: Cells, options: Options
 ) -> tuple[QuotedTable, Candidates]:
-    """Terms, quotes and fit columns. Floaters are left out.
+    """The bonds for one curve. A far-off yield is suspected among the bonds of its rating."""
+    table = read_quoted_table(settle, cells, options, linkers=LinkerRows.ALONE, index=options[CPI])
+    table, candidates = candidates_of(table, options)
+    candidates = candidates.among_peers(numbered(ratings_of(table, options)))
+    return replace(table, quotes=candidates.quotes), candidates
 
-    Far-off yields are suspected within their rating. A caller that has `grouped` the bonds in its
-    own way does that itself, by `Candidates.among_peers`.
-    """
-    table = read_quoted_table(
-        settle,
-        cells,
-        options,
-        *more_fields,
-        curve=curve,
-        every_currency=every_currency,
-        linkers=linkers,
-        index=options[CPI],
-    )
+
+def candidates_of(table: QuotedTable, options: Options) -> tuple[QuotedTable, Candidates]:
+    """Floaters are left out, and linkers' prices are adjusted for the season where possible."""
     table = seasonally_adjusted(table, options)
     fit, weight, faults = read_fit_columns(table.sheet, options)
     faults = faults.take(table.rows.kept)
-    faults.add(
-        table.bonds.is_floater, "floating-rate: left out of a fixed-rate screen", Code.OTHER_KIND
-    )
+    faults.add(table.bonds.is_floater, FLOATER)
     table = table.without(faults)
     priced, kept = priced_at_clean(table.bonds, table.quotes.mid), table.rows.kept
-    candidates = Candidates(priced, table.quotes, fit[kept], weight[kept], has_vol(table, options))
-    if not grouped:
-        candidates = candidates.among_peers(_rating_groups(table, options))
-    return replace(table, quotes=candidates.quotes), candidates
+    return table, Candidates(priced, table.quotes, fit[kept], weight[kept], has_vol(table, options))
 
 
 def has_vol(table: BondTable, options: Options) -> bool:
     return VOL in options or VOL.name in table.sheet
 
 
-def _rating_groups(table: BondTable, options: Options) -> IntArray:
-    """A number for each rating of the good rows."""
-    if "rating" not in table.sheet:
-        return np.zeros(len(table.bonds), np.intp)
-    ratings = table.kept(table.sheet.read("rating", read_texts, options))[0]
-    return np.unique(ratings.astype(str), return_inverse=True)[1]
+def ratings_of(table: BondTable, options: Options) -> TextArray:
+    """Of the good rows; blank where there is none."""
+    return table.kept(table.sheet.read("rating", read_texts, options))[0]

@@ -22,7 +22,7 @@ def seasonally_adjusted(table: QuotedTable, options: Options) -> QuotedTable:
     if index is None and factors is None:
         return table
     if not bonds.is_linker.any():
-        options.doubt(REAL_CURVE_OPTIONS, "has no effect: no linker is screened or fitted")
+        options.doubt(REAL_CURVE_OPTIONS, "has no effect: bonds has no linker that is used")
         return table
     served, doubts = of_the_index(bonds), Faults()
     if not served.any():

@@ -3,17 +3,12 @@
 from typing import Any
 
 from bondrv.core.curves.curve import Curve
-from bondrv.core.curves.fits.candidates import Candidates
-from bondrv.core.curves.fits.settings import FitSettings
-from bondrv.core.rv.curve_screen import Screening, Yardstick, screen_bonds
 from bondrv.core.spreads.measures import MEASURES
 from bondrv.udfs.blocks.curve_block import CURVE, GOVT_CURVE
 from bondrv.udfs.cells.options import Option, OptionError, Options
 from bondrv.udfs.curves.fit_options import FIT_OPTIONS, MODEL, PREMIUM, RANGE_OPTIONS, ROBUST
-from bondrv.udfs.curves.fitted_bonds import explaining
-from bondrv.udfs.rv.screen_options import LEAVE_ONE_OUT, MEASURE, read_signal_rules
-from bondrv.udfs.tables.bond_table import BondTable
-from bondrv.udfs.tables.market_data import refuse_unused_market, table_market
+from bondrv.udfs.rv.screen_options import LEAVE_ONE_OUT, MEASURE
+from bondrv.udfs.tables.market_data import refuse_unused_market
 from bondrv.udfs.tables.measures import QUOTE
 
 _TO_A_CURVE = ("z_spread", "oas", "g_spread", "i_spread", "asw", "asw_pv01", "bond_basis", "pecs")
@@ -57,22 +52,7 @@ def refuse_given_benchmark(options: Options) -> None:
     options.refuse(unused, "is not used: this screen fits its own curves; see RICH_CHEAP")
 
 
-def read_yardstick(table: BondTable, options: Options, curve: Curve | None = None) -> Yardstick:
-    """`curve` is the given benchmark, if there is one."""
-    measure = options[MEASURE]
-    if measure == "pecs" and curve is None:
+def refuse_pecs(options: Options) -> None:
+    """For a screen against a curve that is fitted to the bonds themselves."""
+    if options[MEASURE] == "pecs":
         raise OptionError("measure pecs has no value for a bond rich to the fit: give a curve")
-    market, unreadable = table_market(table, options, measures=[measure])
-    return Yardstick(curve, measure, market, unreadable, options[LEAVE_ONE_OUT])
-
-
-def screened(
-    table: BondTable,
-    bonds: Candidates,
-    settings: FitSettings,
-    options: Options,
-    curve: Curve | None = None,
-) -> Screening:
-    yardstick = read_yardstick(table, options, curve)
-    with explaining(table):
-        return screen_bonds(bonds, settings, yardstick, read_signal_rules(options))

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from bondrv.core.bonds.issuers import issuer_key
+from bondrv.core.doubts import doubt
 from bondrv.core.rv.cds_basis import basis_screen
 from bondrv.udfs.blocks.credit_block import CreditCurveArg
 from bondrv.udfs.blocks.curve_block import CurveArg
@@ -39,6 +41,7 @@ def CDS_BASIS(
     Columns: id, maturity, coupon, price, yield, z_spread, asw, pecs, cds_spread, cds_basis,
     risky_price (the bond's value on the CDS curve), price_gap, rank (1 is the cheapest), signal,
     status. BUY needs a negative basis and an ask below risky_price by threshold; SELL the reverse.
+    A table of several issuers is doubted, and gets no signals.
     """
     refuse_unused_market(options, options[QUOTE], "z_spread", "asw", keep=PECS_OPTIONS)
     credit_curve.settle_faults(np.array([settle])).raise_first()
@@ -48,6 +51,12 @@ def CDS_BASIS(
         range_faults(risky.priced, options),
     )
     found = basis_screen(risky, market, options[THRESHOLD], outside)
+    if len(issuers := set(map(issuer_key, table.labels.issuer)) - {""}) > 1:
+        doubt(
+            f"bonds has {len(issuers):,} issuers, and one CDS curve serves only one, so there are "
+            "no signals: keep one issuer's bonds, as with include="
+        )
+        found = replace(found, signal=np.full(len(table.bonds), "", object))
     figures = {name: on_sheet(name, values) for name, values in found.measures.items()}
     figures |= {"price_gap": found.price_gap, "rank": found.rank, "signal": found.signal}
     return ranked_table(table, risky.priced, figures, found.status, options)

@@ -3,21 +3,22 @@
 from bondrv.core.curves.fits.settings import CLASSIC_MODELS
 from bondrv.core.faults import InputError
 from bondrv.core.rv.consensus import consensus
+from bondrv.core.rv.curve_screen import Yardstick, screen_bonds
 from bondrv.udfs.cells.arguments import BondRange, OneSettle
 from bondrv.udfs.cells.numbers import whole_number
-from bondrv.udfs.cells.options import Option, OptionError, Options
+from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.results import Table
 from bondrv.udfs.curves.fit_options import (
     COMMON_FIT_OPTIONS,
     SHAPE_OPTIONS,
     read_fit_settings,
 )
-from bondrv.udfs.curves.fitted_bonds import read_candidates
+from bondrv.udfs.curves.fitted_bonds import explaining, read_candidates
 from bondrv.udfs.declaration import worksheet_function
-from bondrv.udfs.rv.benchmarks import refuse_given_benchmark, screened
-from bondrv.udfs.rv.screen_options import LEAVE_ONE_OUT, MEASURE, SIGNAL_OPTIONS
+from bondrv.udfs.rv.benchmarks import refuse_given_benchmark, refuse_pecs
+from bondrv.udfs.rv.screen_options import LEAVE_ONE_OUT, MEASURE, SIGNAL_OPTIONS, read_signal_rules
 from bondrv.udfs.rv.screen_results import ranked_table
-from bondrv.udfs.tables.linkers import LinkerRows
+from bondrv.udfs.tables.market_data import table_market
 from bondrv.udfs.tables.quotes import BOND_TABLE_OPTIONS
 
 MIN_VOTES: Option[int] = Option(
@@ -50,16 +51,16 @@ def RICH_CHEAP_MODELS(settle: OneSettle, bonds: BondRange, options: Options) -> 
     model votes as RICH_CHEAP would, and takes the options that apply to it.
     """
     refuse_given_benchmark(options)
-    (table, candidates), screens = (
-        read_candidates(settle, bonds, options, linkers=LinkerRows.ALONE),
-        {},
-    )
+    refuse_pecs(options)
+    table, candidates = read_candidates(settle, bonds, options)
+    market, unreadable = table_market(table, options, measures=[options[MEASURE]])
+    yardstick = Yardstick(None, options[MEASURE], market, unreadable, options[LEAVE_ONE_OUT])
+    rules, screens = read_signal_rules(options), {}
     for model in CLASSIC_MODELS:
         settings = read_fit_settings(options, settle, model)
         try:
-            screens[model.value] = screened(table, candidates, settings, options).screen
-        except OptionError:
-            raise
+            with explaining(table):
+                screens[model.value] = screen_bonds(candidates, settings, yardstick, rules).screen
         except InputError as error:
             raise InputError(f"{model.value}: {error}") from None
     agreed = consensus(screens, options[MIN_VOTES])

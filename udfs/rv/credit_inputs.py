@@ -16,13 +16,13 @@ from bondrv.udfs.cells.ids import by_id, id_key
 from bondrv.udfs.cells.options import Option, OptionError, Options
 from bondrv.udfs.credit.rating_names import read_ratings
 from bondrv.udfs.curves.fit_options import RANGE_OPTIONS, ROBUST, read_year_range
-from bondrv.udfs.curves.fitted_bonds import read_candidates
+from bondrv.udfs.curves.fitted_bonds import candidates_of
 from bondrv.udfs.rv.screen_options import MEASURE
 from bondrv.udfs.rv.spread_shapes import GROUPS, SHAPE_HORIZON, SHAPES, read_rating_groups
 from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.market_data import refuse_unused_market, table_market
 from bondrv.udfs.tables.measures import QUOTE
-from bondrv.udfs.tables.quotes import ON_CURVE_OPTIONS, QuotedTable
+from bondrv.udfs.tables.quotes import ON_CURVE_OPTIONS, QuotedTable, read_quoted_table
 
 _OVERRIDE = "rating_override"
 
@@ -68,7 +68,8 @@ def read_rated_bonds(
         )
     refuse_unused_market(options, measure, options[QUOTE])
     groups, (shortest, longest) = read_rating_groups(options), read_year_range(options)
-    table, bonds = read_candidates(settle, cells, options, _OVERRIDE, curve=curve, grouped=True)
+    table = read_quoted_table(settle, cells, options, _OVERRIDE, curve=curve)
+    table, bonds = candidates_of(table, options)
     (notch, unrated), kept = _ratings(table, options), table.rows.kept
     faults = unrated.take(kept)
     group, ungrouped = groups.of(notch[kept], "shapes" if SHAPES in options else "groups")

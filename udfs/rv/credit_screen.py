@@ -20,7 +20,7 @@ from bondrv.udfs.curves.fit_options import ROBUST
 from bondrv.udfs.declaration import worksheet_function
 from bondrv.udfs.rv.credit_inputs import RATED_TABLE_OPTIONS, read_rated_bonds
 from bondrv.udfs.rv.screen_options import SIGNAL_OPTIONS, read_signal_rules
-from bondrv.udfs.rv.screen_results import screen_table
+from bondrv.udfs.rv.screen_results import ranked_table
 from bondrv.udfs.rv.spread_shapes import SHAPE_TERMS, SHAPES, shapes_from
 from bondrv.udfs.tables.bond_table import BondTable
 
@@ -123,7 +123,16 @@ def RICH_CHEAP_CREDIT(
     more = {"rating": rated.rating, "spread": sample.spread, "target_spread": target}
     used = (sample.weight > 0) & calibrated
     extra = {"years": sample.years, "bid": quotes.bid, "ask": quotes.ask, "fitted": used}
-    return screen_table(table, rated.bonds.priced, screened, options, more, extra)
+    figures = {
+        "model_price": screened.model_price,
+        "model_yield": screened.model_yield,
+        "cheap_bp": screened.cheap_bp,
+        "price_gap": screened.model_price - table.quotes.mid,
+        "z_score": screened.z_score,
+        "rank": screened.rank,
+        "signal": screened.signal,
+    }
+    return ranked_table(table, rated.bonds.priced, figures, screened.status, options, more, extra)
 
 
 def _calibrated(table: BondTable, rated: RatedBonds, options: Options) -> Calibration:
@@ -150,7 +159,6 @@ def _left_out(table: BondTable, rated: RatedBonds) -> tuple[int, str]:
     reasons = Faults(rated.faults)
     reasons.merge(rated.out_of_reach)
     reasons.add(rated.sample.weight == 0, "kept out by fit, fit_weight or type")
-    counts = Counter(table.rows.status(reasons))
-    del counts[""], counts[BLANK_ROW]
+    counts = Counter(s for s in table.rows.status(reasons) if s and s is not BLANK_ROW)
     ranked = sorted(counts, key=lambda why: (code_of(why) is not Code.NO_RATING, -counts[why]))
     return counts.total(), "; ".join(f"{why} ({counts[why]})" for why in ranked[:5])

@@ -7,32 +7,10 @@ import numpy as np
 
 from bondrv.core.bonds.workouts import Priced
 from bondrv.core.faults import Faults
-from bondrv.core.rv.screen import Screen
 from bondrv.udfs.cells.options import Options
 from bondrv.udfs.cells.results import Table
 from bondrv.udfs.rv.screen_options import SORT
 from bondrv.udfs.tables.quotes import QuotedTable
-
-
-def screen_table(
-    table: QuotedTable,
-    priced: Priced,
-    screened: Screen,
-    options: Options,
-    more: Mapping[str, Any] | None = None,
-    extra: Mapping[str, Any] | None = None,
-) -> Table:
-    """The columns of RICH_CHEAP, then `more`. These and `extra` hold the good rows only."""
-    figures = {
-        "model_price": table.as_quoted(screened.model_price),
-        "model_yield": table.in_season(screened.model_yield),
-        "cheap_bp": screened.cheap_bp,
-        "price_gap": table.as_quoted(screened.model_price - table.quotes.mid),
-        "z_score": screened.z_score,
-        "rank": screened.rank,
-        "signal": screened.signal,
-    }
-    return ranked_table(table, priced, figures, screened.status, options, more, extra)
 
 
 def ranked_table(
@@ -54,9 +32,12 @@ def ranked_table(
     quote = {"price": table.as_quoted(table.quotes.mid), "yield": table.in_season(priced.yld)}
     columns |= scattered({**quote, **figures})
     columns |= {"status": np.array(rows.status(status), object)} | scattered(more)
-    extra = scattered(extra) | table.on_request
+    return sorted_table(columns, scattered(extra) | table.on_request, options)
+
+
+def sorted_table(columns: dict[str, Any], extra: dict[str, Any], options: Options) -> Table:
     if options[SORT] == "input":
-        return Table(columns, extra, np.arange(rows.size))
+        return Table(columns, extra, np.arange(len(columns["id"])))
     # A rank may be within a group, so the figure that it ranks gives the order.
     key = -columns["cheap_bp"] if "cheap_bp" in columns else columns["rank"]
     order = np.where(np.isnan(columns["rank"]), np.nan, key).argsort(kind="stable")

@@ -26,6 +26,7 @@ from bondrv.udfs.blocks.curve_block import CURVE
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.dates import read_dates
 from bondrv.udfs.cells.grid import Cells, text_of
+from bondrv.udfs.cells.numbers import read_numbers
 from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.prices import PRICE_UNIT
 from bondrv.udfs.cells.rates import RATE_UNIT, percent_twice
@@ -41,6 +42,7 @@ BOND_TABLE_OPTIONS: tuple[Option[Any], ...] = (*TERMS_TABLE_OPTIONS, PRICE_UNIT,
 # For functions whose curve is an argument.
 ON_CURVE_OPTIONS = tuple(option for option in BOND_TABLE_OPTIONS if option is not CURVE)
 
+STALE_QUOTE = "stale_quote"  # a row is stale for as long as its quote equals this column
 _SINGLE_QUOTES = ("price", "bid", "ask", "dirty_price", "last_price", "yield")  # the best first
 _LONGEST_SETTLEMENT = 5  # business days
 
@@ -48,6 +50,7 @@ _LONGEST_SETTLEMENT = 5  # business days
 @dataclass(frozen=True)
 class QuotedTable(BondTable):
     quotes: Quotes  # of the good rows
+    given: FloatArray  # the mid as the table states it, price or yield; by place in the input
     # Where linkers' `quotes` are restated; by place in the input.
     quote_scale: FloatArray | None = None  # the price as quoted, over that in `quotes`
     season: FloatArray | None = None  # what adjusting for it added to the yield; else NaN
@@ -101,7 +104,12 @@ def read_quoted_table(
     `curve` is the function's own curve argument, for quotes that are spreads. Linkers' quotes come
     back as real prices, for which an old gilt needs its `index`.
     """
-    more_fields = (*more_fields, *MARKET_FIELDS, *filter(None, [stated_measure(options)]))
+    more_fields = (
+        *more_fields,
+        *MARKET_FIELDS,
+        STALE_QUOTE,
+        *filter(None, [stated_measure(options)]),
+    )
     table = read_bond_table(
         settle, cells, options, *more_fields, every_currency=every_currency, linkers=linkers
     )
@@ -111,13 +119,15 @@ def read_quoted_table(
     if "quote_date" in table.sheet:
         _doubt_the_date(table, options)
     faults, stale = Faults(), Faults()
-    sides = [_clean_prices(table, field, measure, options, faults, curve) for field in fields]
+    columns = [read_quote_column(table.sheet, field, measure, options) for field in fields]
+    sides = [_clean_prices(table, column, measure, options, faults, curve) for column in columns]
     bid, ask = sides[0], sides[-1]
 
     missing = (np.isnan(bid) | np.isnan(ask)) & faults.good(len(bid))
     if missing.any():
         last_faults = Faults()
-        last = _clean_prices(table, "last_price", "price", options, last_faults)
+        last_prices = read_quote_column(table.sheet, "last_price", "price", options)
+        last = _clean_prices(table, last_prices, "price", options, last_faults)
         stale.add(
             missing & ~np.isnan(last), "stale: no live quote, so last_price is used", Code.STALE
         )
@@ -133,7 +143,11 @@ def read_quoted_table(
         Code.CROSSED,
     )
     quotes = Quotes(bid, ask, len(fields) == 2, stale)
-    quoted = QuotedTable(**vars(table), quotes=quotes).without(faults)
+    given = (columns[0].values + columns[-1].values) / 2
+    if STALE_QUOTE in table.sheet:
+        marked = table.sheet.read(STALE_QUOTE, read_numbers, options).values
+        quotes = quotes.with_left_over((np.abs(given - marked) < 1e-10)[table.rows.kept])
+    quoted = QuotedTable(**vars(table), quotes=quotes, given=given).without(faults)
     if quoted.bonds.is_linker.any():
         quoted = _in_real_prices(quoted, measure, index)
     quoted = quoted.doubted(price_doubts(quoted.bonds, quoted.quotes.mid))
@@ -248,14 +262,13 @@ def _doubt_the_date(table: BondTable, options: Options) -> None:
 
 def _clean_prices(
     table: BondTable,
-    field: str,
+    column: Column,
     measure: str,
     options: Options,
     faults: Faults,
     curve: Curve | None = None,
 ) -> FloatArray:
     """NaN where the quote is missing, or has a fault, which is added to `faults`."""
-    column: Column = read_quote_column(table.sheet, field, measure, options)
     quotes, unreadable = table.kept(column)
     market = market_data(options, {}, curve)
     if MEASURES[measure].unit is Unit.SPREAD:  # a price needs none, and "Vol" may then be a volume

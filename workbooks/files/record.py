@@ -46,6 +46,7 @@ def read_record(
     settings: Settings,
     date: np.datetime64 = NO_DATE,
     track: Track = untracked,
+    cpi: Rows | None = None,
 ) -> Record:
     """From files, or from tables under files' names. `date` is for a file that has none."""
     paths = list(map(Path, files))
@@ -71,7 +72,8 @@ def read_record(
         saved = 0.0 if isinstance(files, Mapping) else os.path.getmtime(path)
         for table in tables:
             try:
-                (undated if table.is_undated else found).append((read_download(table), saved))
+                download = read_download(table, cpi)
+                (undated if table.is_undated else found).append((download, saved))
             except InputError as error:
                 unused.append(Unused(table.source, error.fault, table.date))
     found += _last_saved(undated, unused)
@@ -123,11 +125,11 @@ def _one_a_date(found: list[tuple[Download, float]], unused: list[Unused]) -> li
     kept = []
     for date, rivals in sorted(by_date.items()):
         best = max(rivals, key=lambda each: (np.isfinite(each[0].quote).sum(), each[1]))[0]
-        copies = [download for download, _ in rivals if download.rows == best.rows]
+        copies = [download for download, _ in rivals if download.dated.rows == best.dated.rows]
         best = min(copies, key=lambda download: len(download.source))
         for download, _ in rivals:
             if download is not best:
-                differs = ", with other prices" * (download.rows != best.rows)
+                differs = ", with other prices" * (download.dated.rows != best.dated.rows)
                 why = f"it repeats the date of {best.source}{differs}"
                 unused.append(Unused(download.source, why, date))
         kept.append(best)
@@ -148,11 +150,12 @@ def _open_days(downloads: list[Download], unused: list[Unused]) -> list[Download
     quotes[:, 0] = np.nan
 
     dates = np.array([download.date for download in downloads])
-    panel = open_dates(dates, quotes, np.concatenate([each.calendars for each in downloads]))
+    calendars = np.concatenate([each.table.bonds.calendar for each in downloads])
+    panel = open_dates(dates, quotes, calendars)
     stale, kept = dict(zip(panel.dates, panel.stale, strict=True)), []
     for download, at in zip(downloads, places, strict=True):
         if download.date in stale:
-            kept.append(download.with_stale(stale[download.date][at]))
+            kept.append(download.with_left_over(stale[download.date][at]))
         elif np.isnan(download.quote).all():
             unused.append(Unused(download.source, "it has no live quote", download.date))
         elif np.isnan(download.quote[at > 0]).all():  # none of its bonds can be followed

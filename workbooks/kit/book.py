@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+from bondrv.udfs.declaration import FUNCTIONS
 from bondrv.workbooks.kit.areas import Area
 from bondrv.workbooks.kit.canvas import Canvas
 from bondrv.workbooks.kit.formulas import evaluate, text_constant
@@ -19,6 +20,7 @@ class Book:
         self.names: dict[str, Area] = {}
         self.as_of = ""  # a formula's text for every sheet's date; by default, that of Settle
         self.checks: list[str] = []  # messages that concern every sheet, for its red line
+        self.functions = dict(FUNCTIONS)  # a book may replace one whose answer it has already
         self._known: dict[Canvas | None, dict[str, Any]] = {}
         self._titled: list[Sheet] = []
 
@@ -53,7 +55,7 @@ class Book:
                 raise KeyError(reference)
             return on.area(address).read()
 
-        return evaluate(formula, look_up, self._known.setdefault(sheet, {}))
+        return evaluate(formula, look_up, self._known.setdefault(sheet, {}), self.functions)
 
     def to_bytes(self, vba_project: bytes | None = None) -> bytes:
         """An .xlsx file, or with a VBA project an .xlsm."""

@@ -51,6 +51,7 @@ def evaluate(
     formula: str,
     names: Mapping[str, Any] | Callable[[str], Any] | None = None,
     known: dict[str, Any] | None = None,
+    functions: Mapping[str, Callable[..., Any]] = FUNCTIONS,
 ) -> Any:
     """What the formula shows: one value, or a list of rows.
 
@@ -68,7 +69,7 @@ def evaluate(
                 return look_up(node.text)
             except KeyError:
                 raise FormulaError(f"{node.text} is not defined, in {formula}") from None
-        function = FUNCTIONS.get(node.function) or NATIVE_FUNCTIONS.get(node.function)
+        function = functions.get(node.function) or NATIVE_FUNCTIONS.get(node.function)
         if function is None:
             raise FormulaError(f"there is no function {node.function}, in {formula}")
         if (key := repr(node)) not in known:

@@ -50,9 +50,12 @@ class Candidates:
             fit_weight=self.fit_weight[rows],
         )
 
+    def without_fitting(self, these: BoolArray) -> "Candidates":
+        return replace(self, fit=np.where(these, 0, self.fit))
+
     def among_peers(self, group: IntArray) -> "Candidates":
         """With those suspected whose yields lie far from their neighbours' in their `group`."""
-        group = np.where(self.quotes.suspect.good(len(group)), group, -1)
+        group = np.where(self.quotes.may_sway, group, -1)
         group[is_short_linker(self.bonds)] = -1
         bonds, years = self.bonds, years_to_workout(self.priced)
         has_option = (bonds if self.calls_valued else replace(bonds, calls=None)).has_options
@@ -62,8 +65,7 @@ class Candidates:
     def weights(self, by_default: BoolArray | bool = True) -> FloatArray:
         """How many bonds each counts as in a fit. `fit` overrules `by_default`."""
         usual = is_straight(self.bonds) & by_default
-        sound = self.quotes.suspect.good(len(usual))
-        return self.fit_weight * np.where(self.fit < 0, usual, self.fit) * sound
+        return self.fit_weight * np.where(self.fit < 0, usual, self.fit) * self.quotes.may_sway
 
     def model_weights(self, model: Model, by_default: BoolArray | bool = True) -> FloatArray:
         usual = is_benchmark(self.bonds, model) & by_default
@@ -88,6 +90,7 @@ class Candidates:
         except TooFewError as error:
             error.unfitted = Faults(self.priced.faults)
             error.unfitted.merge(self.quotes.suspect)
+            error.unfitted.merge(self.quotes.left_over)
             error.unfitted.merge(settings.range_faults(years_to_workout(self.priced)))
             error.unfitted.add(
                 weights == 0, "kept out of the fit; TRUE in a column headed fit lets one in"

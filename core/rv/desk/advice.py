@@ -4,10 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray, TextArray
-from bondrv.core.bonds.terms import Bonds
+from bondrv.core.arrays import FloatArray
 from bondrv.core.curves.fits.benchmark import is_bill_or_strip
-from bondrv.core.rv.desk.groups import GroupScreen, members
+from bondrv.core.curves.fits.settings import Model
+from bondrv.core.rv.desk.grouping import members
+from bondrv.core.rv.desk.screened import ScreenedDay
 
 _FEWEST = 12  # bonds
 _CLOSE = 0.4  # a rank correlation; a curve that fits leaves under 0.25
@@ -27,8 +28,11 @@ def rank_correlation(first: FloatArray, second: FloatArray) -> float:
     return float(x @ y / max(np.sqrt((x @ x) * (y @ y)), 1))
 
 
-def advice(found: GroupScreen, government: TextArray, bonds: Bonds, is_smooth: bool) -> str:
-    """Blank if nothing is amiss. `government` is a bond's country, or blank."""
+def advice(screened: ScreenedDay) -> str:
+    """Blank if nothing is amiss."""
+    found, bonds = screened.found, screened.day.bonds.bonds
+    government = screened.day.labels.government
+    is_smooth = screened.policy.settings.model is Model.SMOOTH
     counted = found.fitted & ~np.isnan(found.screen.cheap_bp) & ~is_bill_or_strip(bonds)
     rows, coupon = counted.nonzero()[0], bonds.coupon
     groups = [rows[part] for part in members(found.groups.number[rows])]

@@ -1,18 +1,19 @@
 """A curve for each group of bonds. A small group borrows the shape of its family's."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray, TextArray
+from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.curves.curve import Curve, continuous_from_rate, rate_from_continuous
 from bondrv.core.curves.fits.benchmark import can_be_fitted
 from bondrv.core.curves.fits.candidates import Candidates
 from bondrv.core.curves.fits.settings import FitSettings
+from bondrv.core.curves.shift import shifted
 from bondrv.core.faults import Code, Fault, Faults, InputError, Solved
 from bondrv.core.rv.curve_screen import Screening, Yardstick, screen_bonds
+from bondrv.core.rv.desk.grouping import Groups, members
 from bondrv.core.rv.desk.offsets import FEWEST, fit_offsets
 from bondrv.core.rv.screen import (
     Scale,
@@ -28,28 +29,6 @@ OWN_CURVE_FROM = 8  # fitted bonds
 
 
 @dataclass(frozen=True)
-class Groups:
-    """Groups that differ only in their issuer are one family."""
-
-    number: IntArray  # one a bond
-    names: TextArray  # one a group
-    family: IntArray  # one a group
-
-    @classmethod
-    def one(cls, size: int, name: str) -> "Groups":
-        return cls(np.zeros(size, np.intp), np.array([name], object), np.zeros(1, np.intp))
-
-    def count(self, counted: BoolArray) -> IntArray:
-        return np.bincount(self.number[counted], minlength=len(self.names))
-
-
-def members(number: IntArray) -> Iterator[IntArray]:
-    """The rows that have each number, in its order."""
-    order = number.argsort(kind="stable")
-    yield from np.split(order, np.diff(number[order]).nonzero()[0] + 1) if len(order) else ()
-
-
-@dataclass(frozen=True)
 class GroupScreen:
     """Arrays have one entry a bond, and are filled in group by group."""
 
@@ -62,17 +41,21 @@ class GroupScreen:
     offset_bp: FloatArray  # of a small group, over its family's curve
     years: FloatArray
     fitted: BoolArray
+    trusted: BoolArray  # fitted, and not as an outlier
+    fair_yield: FloatArray  # the model's yield, even of a bond that is too short to be judged
+    unsteady: Faults  # why a residual cannot be compared with its own past
     curves: list[tuple[IntArray, Curve]]  # with the bonds that each values
 
     @classmethod
     def blank(cls, groups: Groups) -> "GroupScreen":
         size = len(groups.number)
-        price, yld, cheap, z, rank, bar, noise, bid, ask, premium, slope, years = np.full(
-            (12, size), np.nan
+        price, yld, cheap, z, rank, bar, noise, bid, ask, premium, slope, years, fair = np.full(
+            (13, size), np.nan
         )
         judged = Screen(price, yld, cheap, z, rank, np.full(size, "", object), bar, noise, Faults())
-        fitted = np.zeros(size, bool)
-        return cls(groups, judged, bid, ask, premium, slope, np.zeros(size), years, fitted, [])
+        fitted, trusted = np.zeros((2, size), bool)
+        figures = bid, ask, premium, slope, np.zeros(size), years
+        return cls(groups, judged, *figures, fitted, trusted, fair, Faults(), [])
 
     def fill(self, rows: IntArray, found: Screening, taken: IntArray | None = None) -> None:
         """Take over the screening of `rows`, or only its rows `taken`."""
@@ -89,7 +72,20 @@ class GroupScreen:
             self.premium_bp[rows] = found.premium_bp[taken] * valued
             self.premium_slope[rows] = base.premium_slope * found.premium_bp.any() * valued
         self.years[rows], self.fitted[rows] = found.years[taken], found.fitted[taken]
+        self.trusted[rows], self.fair_yield[rows] = found.trusted[taken], found.fair.yld[taken]
+        self.unsteady.merge(found.unsteady.take(taken), rows)
         self.curves.append((rows, found.curve))
+
+    @property
+    def curve_of_group(self) -> dict[str, Curve]:
+        """By name. A small group's is its family's, moved by the group's usual offset."""
+        curves = {}
+        for rows, curve in self.curves:
+            for own in (rows[part] for part in members(self.groups.number[rows])):
+                if not np.isnan(offset := np.median(self.offset_bp[own])):
+                    name = self.groups.names[self.groups.number[own[0]]]
+                    curves[name] = shifted(curve, offset * BP)
+        return curves
 
     def refuse(self, rows: IntArray, why: str) -> None:
         self.screen.status.merge(Faults(dict.fromkeys(rows.tolist(), why)))
@@ -108,18 +104,25 @@ class GroupScreen:
                 yields[rows] += par
         return np.where(valued, yields, np.nan)
 
+    @property
+    def _counted(self) -> BoolArray:
+        """The bonds that were fitted; or ranked, if the curve was given."""
+        return self.fitted if self.fitted.any() else ~np.isnan(self.screen.rank)
+
+    @property
+    def sizes(self) -> IntArray:
+        return self.groups.count(self._counted)
+
     def summary(self) -> dict[str, FloatArray | IntArray]:
-        """A row a group, from the bonds that were fitted; or ranked, if the curve was given."""
-        number, size = self.groups.number, len(self.groups.names)
-        counted = self.fitted if self.fitted.any() else ~np.isnan(self.screen.rank)
-        count = self.groups.count(counted)
+        """A row a group."""
+        number, size, counted = self.groups.number, len(self.groups.names), self._counted
 
         def mean(values: FloatArray) -> FloatArray:
             known = counted & ~np.isnan(values)
             return np.bincount(number[known], values[known], size) / self.groups.count(known)
 
         return {
-            "n_bonds": count,
+            "n_bonds": self.sizes,
             "noise_bp": mean(self.screen.noise_bp),
             "rmse_bp": np.sqrt(mean(self.screen.cheap_bp**2)),
             "premium_slope": mean(self.premium_slope),
@@ -184,7 +187,7 @@ def screen_groups(
 def _vetted(family: Candidates, unchecked: BoolArray) -> Candidates:
     """With too few peers in its own group, a wild price can be caught only by the family."""
     suspect = family.among_peers(np.zeros(len(unchecked), np.intp)).quotes.suspect
-    return replace(family, fit=np.where(unchecked & ~suspect.good(len(unchecked)), 0, family.fit))
+    return family.without_fitting(unchecked & ~suspect.good(len(unchecked)))
 
 
 def _too_few(count: int) -> str:

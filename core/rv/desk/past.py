@@ -1,27 +1,68 @@
-"""Today's screen against the residuals of earlier dates."""
+"""`Past`: screened days lined up by bond, and today's screen against them."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import FloatArray
-from bondrv.core.rv.history.scores import scores
+from bondrv.core.arrays import DateArray, FloatArray, IntArray, TextArray
+from bondrv.core.curves.curve import Curve
+from bondrv.core.rv.desk.scores import scores
+from bondrv.core.rv.desk.screened import ScreenedDay
 from bondrv.core.rv.screen import BUY, Screen
 
 
+@dataclass(frozen=True)
+class Past:
+    """The grids have a row for each date, oldest first, and a column for each key."""
+
+    dates: DateArray
+    keys: TextArray
+    cheap_bp: FloatArray  # NaN where a bond was absent, unranked or not at a trusted price
+    price: FloatArray  # clean and at mid; NaN where there was no trusted price, or none is known
+    curves: Sequence[dict[str, Curve]]  # on each date, by the name of the group
+
+    @classmethod
+    def of(cls, days: Sequence[ScreenedDay], keys: TextArray) -> "Past":
+        """The bonds that have these keys, on each of the days. A blank key has no past."""
+        days = sorted(days, key=lambda each: each.day.date)
+        cheap_bp, price = np.full((2, len(days), len(keys)), np.nan)
+        for row, each in enumerate(days):
+            place = {key: at for at, key in enumerate(each.day.key.tolist()) if key}
+            at = np.array([place.get(key, -1) for key in keys.tolist()], np.intp)
+            quotes, known = each.day.bonds.quotes, at >= 0
+            cheap_bp[row, known] = each.sound_bp[at[known]]
+            price[row, known] = np.where(quotes.trusted, quotes.mid, np.nan)[at[known]]
+        dates = np.array([each.day.date for each in days], "M8[D]")
+        return cls(dates, keys, cheap_bp, price, [each.found.curve_of_group for each in days])
+
+    def take(self, dates: IntArray) -> "Past":
+        curves = [self.curves[row] for row in dates.tolist()]
+        return Past(self.dates[dates], self.keys, self.cheap_bp[dates], self.price[dates], curves)
+
+    @classmethod
+    def of_residuals(cls, dates: DateArray, keys: TextArray, cheap_bp: FloatArray) -> "Past":
+        """Where the days themselves are gone, as in a grid that a user has saved."""
+        return cls(dates, keys, cheap_bp, np.full(cheap_bp.shape, np.nan), [{}] * len(dates))
+
+
 @np.errstate(all="ignore")
-def against_past(today: Screen, past_bp: FloatArray) -> dict[str, Any]:
-    """`past_bp` is ascending dates by bonds, and may have no dates."""
-    size, known = len(today.cheap_bp), ~np.isnan(past_bp)
-    last = past_bp[-1] if len(past_bp) else np.full(size, np.nan)
-    found = scores(past_bp, today.cheap_bp)
+def changes(today_bp: FloatArray, past_bp: FloatArray) -> dict[str, FloatArray]:
+    """Residuals against their own columns of `past_bp`, which may have no dates."""
+    known, found = ~np.isnan(past_bp), scores(past_bp, today_bp)
+    return {
+        "change_bp": today_bp - (past_bp[-1] if len(past_bp) else np.nan),
+        "mean_bp": np.where(known, past_bp, 0).sum(axis=0) / known.sum(axis=0),
+        "stdev_bp": found.stdev_bp,
+        "history_z": found.z_score,
+    }
+
+
+def against_past(today: Screen, past: Past) -> dict[str, Any]:
+    """`past` has a key for each bond of today. A signal is new if it did not stand last time."""
+    last = past.cheap_bp[-1] if len(past.dates) else np.nan
     stood = np.where(today.signal == BUY, last > today.bar_bp, last < today.bar_bp)
     is_new = ((today.signal != "") & ~stood).astype(object)
-    is_new[np.isnan(today.cheap_bp) | (not known.any())] = None
-    return {
-        "change_bp": today.cheap_bp - last,
-        "mean_bp": np.where(known, past_bp, 0).sum(axis=0) / known.sum(axis=0),
-        "history_z": found.z_score,
-        "is_new": is_new,
-        "stdev_bp": found.stdev_bp,
-    }
+    is_new[np.isnan(today.cheap_bp) | np.isnan(past.cheap_bp).all()] = None
+    return changes(today.cheap_bp, past.cheap_bp) | {"is_new": is_new}

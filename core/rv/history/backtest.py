@@ -8,8 +8,8 @@ import numpy as np
 from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray
 from bondrv.core.bonds.dates import days_between
 from bondrv.core.bonds.terms import Bonds
-from bondrv.core.rv.history.days import Day, Marks
-from bondrv.core.rv.history.scores import residuals, z_scores
+from bondrv.core.rv.desk.scores import z_scores
+from bondrv.core.rv.history.days import Day, Marks, residuals
 
 OPEN = -1  # the exit date of a trade that has none
 _LEAST_SPREAD = 0.05  # years of duration; bonds more alike than this cannot hedge a slope

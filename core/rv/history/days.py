@@ -1,29 +1,28 @@
 """`Day`: one date's fit. It depends on no other's, so dates may be fitted anywhere."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bondrv.core.arrays import BP, BoolArray, DateArray, FloatArray, IntArray
+from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray, TextArray
 from bondrv.core.bonds.calendars import add_business_days
 from bondrv.core.bonds.checks import term_faults
 from bondrv.core.bonds.flows import cash_flows
-from bondrv.core.bonds.suspects import outlying_yields
+from bondrv.core.bonds.issuers import Labels
 from bondrv.core.bonds.terms import Bonds
-from bondrv.core.bonds.workouts import Priced, priced_at_clean
+from bondrv.core.bonds.workouts import Priced
 from bondrv.core.bonds.yields import compounding_frequency, dirty_price_from_yield
-from bondrv.core.curves.fits.benchmark import (
-    Benchmark,
-    fit_benchmark,
-    is_bill_or_strip,
-    misjudged_faults,
-    years_to_workout,
-)
-from bondrv.core.curves.fits.settings import FitSettings
-from bondrv.core.faults import Faults, InputError
-from bondrv.core.rv.curve_screen import own_scale
+from bondrv.core.curves.curve import Curve
+from bondrv.core.curves.fits.candidates import Candidates
+from bondrv.core.faults import Code, Faults, InputError
+from bondrv.core.rv.desk.day import MarketDay
+from bondrv.core.rv.desk.groups import GroupScreen
+from bondrv.core.rv.desk.past import Past
+from bondrv.core.rv.desk.policy import Grouping, Policy
+from bondrv.core.rv.desk.screened import ScreenedDay, screen_day
 from bondrv.core.rv.history.panel import Panel
-from bondrv.core.rv.screen import reach_faults, sample_scale
 
 
 @dataclass(frozen=True)
@@ -51,6 +50,7 @@ class Day:
     failure: str = ""
     marks: Marks | None = None
     suspect: Faults = field(default_factory=Faults)  # so far off as to be taken for mistakes
+    curves: dict[str, Curve] = field(default_factory=dict)  # by the name of the group
 
     @property
     def sound_bp(self) -> FloatArray:
@@ -64,11 +64,15 @@ class Day:
 
 @dataclass(frozen=True)
 class Refit:
-    """The bonds and the model that are fitted on every date."""
+    """The bonds that are screened on every date, and the policy by which they are."""
 
     bonds: Bonds  # their settlement dates are replaced
-    weight: FloatArray  # how many bonds each counts as in a fit
-    settings: FitSettings
+    labels: Labels
+    currency: TextArray
+    stated_group: TextArray
+    fit: IntArray  # these two are as in `Candidates`
+    fit_weight: FloatArray
+    policy: Policy
     with_marks: bool = False
 
     def days(self, panel: Panel) -> list[Day]:
@@ -90,76 +94,93 @@ class Refit:
         rows = rows[faults.good(size)[rows]]
         if not live[rows].any():
             return Day.failed(size, "no bond is both alive and priced")
-        priced = priced_at_clean(bonds.take(rows), clean[rows])
-        suspect, has_options = Faults(), priced.flows.bonds.has_options
-        peers = np.where(live[rows], 0, -1)
-        suspect.merge(
-            outlying_yields(years_to_workout(priced), priced.yld, peers, has_options), rows
+        labels = self.labels.take(rows)
+        day = MarketDay.of(date, bonds.take(rows), clean[rows], labels, self.currency[rows])
+        candidates = Candidates(
+            day.bonds.priced,
+            day.bonds.quotes.with_left_over(~live[rows]),
+            self.fit[rows],
+            self.fit_weight[rows],
+            calls_valued=self.policy.grouping is Grouping.ONE_CURVE,
         )
-        sound = live & suspect.good(size)
+        day = replace(day, bonds=candidates, stated_group=self.stated_group[rows])
         try:
-            fit = fit_benchmark(priced, self.settings, (self.weight * sound)[rows])
-            model = fit.model_yields()
+            screened = screen_day(day, self.policy)
         except InputError as error:
             return Day.failed(size, str(error))
-
-        def scattered(values: FloatArray) -> FloatArray:
-            full = np.full(size, np.nan)
-            full[rows] = values
-            return full
-
-        years, model_yield = fit.everyone.years, model.value[:, 0]
-        range_faults = self.settings.range_faults(years)
-        # A sinker's steady bias drops out of a score against its past, but a put's value moves.
-        misjudged = misjudged_faults(priced.flows.bonds, by_maturity=False)
-        unjudged = misjudged, reach_faults(fit.curve, years), fit.exact_faults()
-        for found in (priced.faults, range_faults, model.faults, *unjudged):
-            faults.merge(found, rows)
-        cheap_bp = scattered((priced.yld - model_yield) / BP)
+        faults.merge(screened.left_out, rows)
+        rows, found = rows[screened.left_out.good(len(rows))], screened.found
+        suspect, cheap_bp = Faults(), np.full(size, np.nan)
+        suspect.merge(screened.day.bonds.quotes.suspect, rows)
+        faults.merge(found.screen.status.where(np.isnan(found.screen.cheap_bp)), rows)
+        faults.merge(found.unsteady, rows)
+        cheap_bp[rows] = found.screen.cheap_bp
         cheap_bp[~(live & faults.good(size))] = np.nan
-        if not self.with_marks:
-            return Day(cheap_bp, faults, suspect=suspect)
+        marks = _marks(screened, bonds.settle, rows) if self.with_marks else None
+        return Day(cheap_bp, faults, "", marks, suspect, found.curve_of_group)
 
-        face, dv01 = _outstanding(priced.flows.bonds), scattered(priced.risk.dv01)
-        marks = Marks(
-            settle=bonds.settle,
-            live=sound & (dv01 > 0),
-            fitted=scattered(fit.trust) > 0,
-            dirty=scattered(face * priced.dirty),
-            model_dirty=scattered(face * dirty_price_from_yield(priced.flows, model_yield).value),
-            dv01=dv01 * scattered(face),
-            duration=scattered(priced.risk.duration),
-            still_due=scattered(face * _still_due(priced)),
-            z_score=scattered(self._z_scores(fit, np.where(sound, cheap_bp, np.nan)[rows])),
-            short_rate=_short_rate(priced.flows.bonds, years, model_yield, fit.rows),
-        )
-        return Day(cheap_bp, faults, marks=marks, suspect=suspect)
-
-    def _z_scores(self, fit: Benchmark, cheap_bp: FloatArray) -> FloatArray:
-        fitted = np.isin(np.arange(len(cheap_bp)), fit.rows)
-        scale = own_scale(fit) or sample_scale(
-            fitted, fit.everyone.years, cheap_bp, self.settings.robust
-        )
-        unjudged = is_bill_or_strip(fit.priced.flows.bonds) & ~fitted
-        if scale.lonely is not None:
-            unjudged |= scale.lonely
-        return np.where(unjudged, np.nan, scale.z_score(cheap_bp))
+    def past(self, panel: Panel, days: Sequence[Day]) -> Past:
+        price = np.where(panel.quoted & ~panel.stale, panel.clean, np.nan)
+        curves = [day.curves for day in days]
+        return Past(panel.dates, self.labels.id, residuals(days), price, curves)
 
     def unmeasured(self, panel: Panel, row: int, day: Day) -> Faults:
         """Why bonds have no residual on `day`, which is that row of the panel."""
         faults, bonds = Faults(), self.settling(panel.dates[row])
         missing = np.isnan(day.cheap_bp)
-        faults.add(bonds.maturity <= bonds.settle, lambda i: f"matured on {bonds.maturity[i]}")
         faults.add(
-            bonds.issue_date > bonds.settle, lambda i: f"not issued until {bonds.issue_date[i]}"
+            bonds.maturity <= bonds.settle,
+            lambda i: f"matured on {bonds.maturity[i]}",
+            Code.MATURED,
         )
-        faults.add(np.isnan(panel.clean[row]), "no price yet: is this id in prices?")
-        faults.add(~panel.quoted[row], "no price on this date")
-        faults.add(panel.stale[row], "stale: the price is unchanged while the market moved")
+        faults.add(
+            bonds.issue_date > bonds.settle,
+            lambda i: f"not issued until {bonds.issue_date[i]}",
+            Code.NO_QUOTE,
+        )
+        faults.add(np.isnan(panel.clean[row]), "no price yet: is this id in prices?", Code.NO_QUOTE)
+        faults.add(~panel.quoted[row], "no price on this date", Code.NO_QUOTE)
+        faults.add(
+            panel.stale[row], "stale: the price is unchanged while the market moved", Code.STALE
+        )
         faults.merge(day.faults)
         faults.merge(day.suspect)
-        faults.add(missing, f"no curve on this date: {day.failure}")
+        faults.add(missing, f"no curve on this date: {day.failure}", Code.NO_CURVE)
         return faults
+
+
+def residuals(days: Sequence[Day]) -> FloatArray:
+    """Dates by bonds, less the suspect prices. Fails if there is no curve on any date."""
+    if all(day.failure for day in days):
+        why = Counter(day.failure for day in days).most_common(1)[0][0]
+        raise InputError(f"no date has a curve: {why}")
+    return np.array([day.sound_bp for day in days])
+
+
+def _marks(screened: ScreenedDay, settle: DateArray, rows: IntArray) -> Marks:
+    """For every bond of the history, of which the screened ones are `rows`."""
+
+    def scattered(values: FloatArray | BoolArray) -> FloatArray:
+        full = np.full(len(settle), np.nan)
+        full[rows] = values
+        return full
+
+    found, candidates = screened.found, screened.day.bonds
+    priced, face = candidates.priced, _outstanding(candidates.bonds)
+    model_dirty = dirty_price_from_yield(priced.flows, found.fair_yield).value
+    may_signal = Faults(found.screen.status | found.unsteady).good(len(rows))
+    return Marks(
+        settle=settle,
+        live=scattered(candidates.quotes.may_sway & (priced.risk.dv01 > 0)) > 0,
+        fitted=scattered(found.trusted) > 0,
+        dirty=scattered(face * priced.dirty),
+        model_dirty=scattered(face * model_dirty),
+        dv01=scattered(face * priced.risk.dv01),
+        duration=scattered(priced.risk.duration),
+        still_due=scattered(face * _still_due(priced)),
+        z_score=scattered(np.where(may_signal, found.screen.z_score, np.nan)),
+        short_rate=_short_rate(candidates.bonds, found),
+    )
 
 
 def _outstanding(bonds: Bonds) -> FloatArray:
@@ -178,7 +199,7 @@ def _still_due(priced: Priced) -> FloatArray:
     return flows.total(flows.amount)
 
 
-def _short_rate(bonds: Bonds, years: FloatArray, yields: FloatArray, fitted: IntArray) -> float:
-    shortest = fitted[years[fitted].argmin()]
+def _short_rate(bonds: Bonds, found: GroupScreen) -> float:
+    shortest = np.where(found.fitted, found.years, np.inf).argmin()
     frequency = compounding_frequency(bonds)[shortest]
-    return float(frequency * np.log1p(yields[shortest] / frequency))
+    return float(frequency * np.log1p(found.fair_yield[shortest] / frequency))

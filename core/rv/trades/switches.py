@@ -6,14 +6,11 @@ import numpy as np
 
 from bondrv.core.arrays import BP, FloatArray, IntArray
 from bondrv.core.bonds.dates import MAX_YEARS
-from bondrv.core.bonds.terms import Bonds
 from bondrv.core.bonds.workouts import Priced, priced_at_clean
-from bondrv.core.curves.fits.benchmark import is_bill_or_strip
-from bondrv.core.curves.fits.candidates import Candidates
-from bondrv.core.doubts import doubt
 from bondrv.core.faults import Faults
-from bondrv.core.rv.curve_screen import Screening
-from bondrv.core.spreads.convert import measure_of
+from bondrv.core.rv.desk.grouping import groups_of
+from bondrv.core.rv.desk.policy import Grouping
+from bondrv.core.rv.desk.screened import ScreenedDay
 
 _BP_ROUNDING = 1e-4
 
@@ -22,42 +19,40 @@ _BP_ROUNDING = 1e-4
 class Dealable:
     """A screen's bonds at the prices at which they can be sold and bought."""
 
-    screening: Screening
-    dv01: FloatArray  # at mid
+    screened: ScreenedDay
     bid: Priced
     ask: Priced
     cheap_at_bid: FloatArray
     cheap_at_ask: FloatArray
 
     @classmethod
-    def of(cls, bonds: Candidates, screening: Screening) -> "Dealable":
+    def of(cls, screened: ScreenedDay) -> "Dealable":
+        bonds = screened.day.bonds
         bid, ask = (priced_at_clean(bonds.bonds, at) for at in (bonds.quotes.bid, bonds.quotes.ask))
-        mid, *sides = (
-            measure_of(screening.measure, at, screening.market).value
-            for at in (bonds.priced, bid, ask)
-        )
-        at_bid, at_ask = (screening.screen.cheap_bp + (side - mid) / BP for side in sides)
-        return cls(screening, bonds.priced.risk.dv01, bid, ask, at_bid, at_ask)
+        return cls(screened, bid, ask, screened.cheap_at(bid), screened.cheap_at(ask))
 
     @property
     def faults(self) -> Faults:
-        faults = Faults(self.screening.screen.status)
+        faults = Faults(self.screened.found.screen.status)
         unpriced = np.isnan(self.cheap_at_bid + self.cheap_at_ask + self.bid.yld + self.ask.yld)
         faults.add(unpriced, "no yield at the bid or the ask")
         return faults
 
-    def best(self, rows: IntArray, group: IntArray, max_gap: float) -> tuple[IntArray, IntArray]:
-        """`_best_switches` among the given bonds."""
-        years, at_bid, at_ask = (
-            self.screening.years[rows],
-            self.cheap_at_bid[rows],
-            self.cheap_at_ask[rows],
-        )
-        sell, buy = _best_switches(years, group[rows], at_bid, at_ask, max_gap)
+    def best(self, rows: IntArray, max_gap: float) -> tuple[IntArray, IntArray]:
+        """`_best_switches` among the given bonds, each within its group and its issuer."""
+        screened, group = self.screened, self.screened.groups.number
+        if screened.policy.grouping is Grouping.CURRENCY:  # where issuers share a curve
+            group = groups_of(screened.day, Grouping.ISSUER).number
+        at_bid, at_ask = self.cheap_at_bid[rows], self.cheap_at_ask[rows]
+        sell, buy = _best_switches(screened.found.years[rows], group[rows], at_bid, at_ask, max_gap)
         return rows[sell], rows[buy]
 
     def figures(self, sell: IntArray, buy: IntArray) -> dict[str, FloatArray]:
-        cheap_bp, ratio = self.screening.screen.cheap_bp, self.dv01[sell] / self.dv01[buy]
+        cheap_bp, dv01 = (
+            self.screened.found.screen.cheap_bp,
+            self.screened.day.bonds.priced.risk.dv01,
+        )
+        ratio = dv01[sell] / dv01[buy]
         gain = self.cheap_at_ask[buy] - self.cheap_at_bid[sell]
         return {
             "gain_bp": gain,
@@ -66,16 +61,6 @@ class Dealable:
             "ratio": ratio,
             "cash_out": self.bid.dirty[sell] - ratio * self.ask.dirty[buy],
         }
-
-
-def doubt_unlike_pairs(bonds: Bonds, sell: IntArray, buy: IntArray) -> None:
-    apart = is_bill_or_strip(bonds)
-    unlike = (apart[sell] | apart[buy]) & (bonds.kind[sell] != bonds.kind[buy])
-    if 4 * unlike.sum() > len(sell):
-        doubt(
-            f"{unlike.sum()} of the {len(sell)} switches pair a bill or strip with another kind, "
-            "from which it trades apart: leave them out, as with exclude=*bill*,*strip*"
-        )
 
 
 def _best_switches(

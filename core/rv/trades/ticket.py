@@ -37,6 +37,14 @@ class Dealt:
         dv01 = np.where(linked, duration.value * legs.dirty * BP, priced.hedge_dv01)
         return cls(legs, principal, dv01, faults)
 
+    @property
+    def index_ratio(self) -> FloatArray:
+        """What turns a real amount into money: 1 for a nominal bond, and NaN for an old gilt."""
+        bonds = self.legs.bonds
+        if not bonds.is_linker.any():
+            return np.ones(len(bonds))
+        return np.where(has_old_lag(bonds), np.nan, self.legs.ratio.value)
+
     def amounts(self, face: FloatArray) -> dict[str, FloatArray]:
         """Principal and accrued are each rounded to the cent, as on a confirmation."""
         principal, accrued = (
@@ -55,8 +63,7 @@ class Dealt:
             return real, Faults()
         indexed = linker_carry(legs, horizon, repo)
         faults = indexed.faults.where(linked)
-        ratio = np.where(has_old_lag(legs.bonds), np.nan, legs.ratio.value)
-        figures = {name: figure * ratio for name, figure in real.items()}
+        figures = {name: figure * self.index_ratio for name, figure in real.items()}
         return figures | {"carry": np.where(linked, indexed.carry, real["carry"])}, faults
 
 

@@ -8,18 +8,27 @@ import numpy as np
 from bondrv.core.arrays import FloatArray
 from bondrv.core.doubts import doubt
 from bondrv.core.faults import InputError
+from bondrv.core.rv.desk.past import Past
+from bondrv.core.rv.desk.scores import MIN_OBSERVATIONS
 from bondrv.udfs.cells.dates import read_dates
 from bondrv.udfs.cells.grid import Cells, is_blank, shown, text_of
 from bondrv.udfs.cells.ids import by_id, id_key
-from bondrv.udfs.cells.numbers import read_numbers
+from bondrv.udfs.cells.numbers import read_numbers, whole_number
 from bondrv.udfs.cells.options import Option, Options
-from bondrv.udfs.rv.history.options import WINDOW
+from bondrv.udfs.rv.desk.reading import ScreenedTable
 from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.headed import rows_of
-from bondrv.udfs.tables.quotes import QuotedTable
 
 _LAYOUT = "give a header row of ids, and under it a row a date, with the date first"
+MAX_WINDOW = 1_000
 
+WINDOW: Option[int] = Option(
+    "window",
+    f"How many earlier dates a residual is judged against, from {MIN_OBSERVATIONS} to "
+    f"{MAX_WINDOW:,}. Default 60.",
+    whole_number(MIN_OBSERVATIONS, MAX_WINDOW),
+    60,
+)
 PAST: Option[Cells | None] = Option(
     "past",
     "Earlier cheap_bp: a header row of ids, then a row a date, with the date in the first column.",
@@ -28,13 +37,13 @@ PAST: Option[Cells | None] = Option(
 )
 
 
-def read_past(table: QuotedTable, today_bp: FloatArray, options: Options) -> FloatArray:
-    """The last `window` dates, ascending, by the table's good rows. NaN where there is none."""
-    cells = options[PAST]
+def read_past(today: ScreenedTable, options: Options) -> Past:
+    """The last `window` dates, with a column for each bond that is screened today."""
+    cells, table, keys = options[PAST], today.table, today.screened.day.key
     header, *body = [()] if cells is None else rows_of(PAST.name, cells)
     body = [row for row in body if not all(map(is_blank, row))]
     if not body or not len(table.bonds):
-        return np.empty((0, len(table.bonds)))
+        return Past.of([], keys)
     days = read_dates("a date in past", Cells.of_column([row[0] for row in body]), options)
     try:
         dates = days.all()
@@ -57,8 +66,9 @@ def read_past(table: QuotedTable, today_bp: FloatArray, options: Options) -> Flo
         if numbers.faults:
             doubt(f"{numbers.faults[min(numbers.faults)]}, so is not used")
         grid[:, np.array(places) > 0] = numbers.values.reshape(len(used), -1)
+        today_bp = today.screened.found.screen.cheap_bp
         _doubt_prices(grid[-1], table.as_quoted(table.quotes.mid), today_bp)
-    return grid
+    return Past.of_residuals(dates[used], keys, grid)
 
 
 def _doubt_prices(last: FloatArray, price: FloatArray, today_bp: FloatArray) -> None:

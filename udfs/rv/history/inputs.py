@@ -1,15 +1,15 @@
 """`History`: a bond table and its price history, made ready to refit on every date."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from bondrv.core.arrays import DateArray, FloatArray
-from bondrv.core.curves.fits.benchmark import is_benchmark, is_bill_or_strip
 from bondrv.core.curves.fits.settings import Model
 from bondrv.core.faults import Faults, InputError
+from bondrv.core.rv.desk.policy import CLASSIC, DESK, Grouping, Policy
 from bondrv.core.rv.history.days import Refit
 from bondrv.core.rv.history.panel import Panel, open_dates
 from bondrv.udfs.cells.choices import read_texts
@@ -19,7 +19,8 @@ from bondrv.udfs.cells.ids import id_key
 from bondrv.udfs.cells.options import OPTIONS, Option, OptionError, Options, one_of
 from bondrv.udfs.cells.prices import PRICE_UNIT
 from bondrv.udfs.curves.fit_options import FIT_OPTIONS, read_fit_settings
-from bondrv.udfs.curves.fitted_bonds import read_fit_columns
+from bondrv.udfs.curves.fitted_bonds import FLOATER, read_fit_columns
+from bondrv.udfs.rv.desk.reading import read_grouping, stated_groups
 from bondrv.udfs.rv.history.prices import MATCH_BY, DatedPrices, read_dated_prices
 from bondrv.udfs.tables.bond_table import TERMS_TABLE_OPTIONS, BondTable, read_bond_table
 from bondrv.udfs.tables.columns import filled_from, for_each_row
@@ -77,7 +78,11 @@ class History:
 
 
 def read_history(
-    bonds: Cells, prices: Cells, options: Options, limits: Limits, with_marks: bool = False
+    bonds: Cells,
+    prices: Cells | DatedPrices,
+    options: Options,
+    limits: Limits,
+    with_marks: bool = False,
 ) -> History:
     if options[PRICE_UNIT] == "discount":
         raise OptionError("price_unit=discount does not apply to a history: give clean prices")
@@ -85,16 +90,22 @@ def read_history(
     if not len(sheet):
         raise InputError("bonds has a header but no rows")
     places, faults = _places(sheet, options)
-    quotes = read_dated_prices(prices, places, len(sheet), options)
-    dates, grid, skipped = _grid(quotes, len(sheet), limits)
+    if isinstance(prices, Cells):
+        prices = read_dated_prices(prices, places, len(sheet), options)
+    dates, grid, skipped = _grid(prices, len(sheet), limits)
 
     first_days = _first_days(sheet, dates[0], options)
-    table = read_bond_table(first_days, bonds, options, REPO.name, linkers=LinkerRows.ALONE)
+    policy = _read_policy(dates[0], options)
+    is_grouped = policy.grouping is not Grouping.ONE_CURVE
+    linkers = LinkerRows.KEPT if is_grouped else LinkerRows.ALONE
+    table = read_bond_table(
+        first_days, bonds, options, REPO.name, every_currency=is_grouped, linkers=linkers
+    )
     fit, weight, unreadable = read_fit_columns(sheet, options)
     faults.merge(unreadable)
     faults.merge(table.suspect)
     faults = faults.take(table.rows.kept)
-    faults.add(table.bonds.is_floater, "floating-rate: left out of a fixed-rate screen")
+    faults.add(table.bonds.is_floater, FLOATER)
     table = table.without(faults)
     if not len(kept := table.rows.kept):
         reason = Counter(table.rows.status()).most_common(1)[0][0]
@@ -103,16 +114,21 @@ def read_history(
     panel = open_dates(dates, grid[:, kept], table.bonds.calendar)
     if not len(panel):
         raise InputError("prices has no business day with a price for a usable row of bonds")
-    as_rv_screen = options[RULE] == "residual"
-    settings = read_fit_settings(
-        options, dates[0], usual=Model.SMOOTH if as_rv_screen else Model.NS
+    named = table.labels, table.currency[kept], stated_groups(table, policy.grouping, options)
+    refit = Refit(table.bonds, *named, fit[kept], weight[kept], policy, with_marks)
+    return History(table, refit, panel, dates, skipped, prices.strangers)
+
+
+def _read_policy(first_date: np.datetime64, options: Options) -> Policy:
+    usual = DESK if options[RULE] == "residual" else CLASSIC
+    settings = read_fit_settings(options, first_date, usual=usual.settings.model)
+    return replace(
+        usual,
+        settings=settings,
+        rules=replace(usual.rules, robust=settings.robust),
+        grouping=read_grouping(options, Grouping.ONE_CURVE),
+        bills_apart=usual.bills_apart or settings.model is Model.SMOOTH,
     )
-    usual = is_benchmark(table.bonds, settings.model)
-    if as_rv_screen or settings.model is Model.SMOOTH:
-        usual &= ~is_bill_or_strip(table.bonds)
-    weight = weight[kept] * np.where(fit[kept] < 0, usual, fit[kept])
-    refit = Refit(table.bonds, weight, settings, with_marks)
-    return History(table, refit, panel, dates, skipped, quotes.strangers)
 
 
 def _places(sheet: HeadedTable, options: Options) -> tuple[dict[str, int], Faults]:

@@ -3,22 +3,13 @@
 from typing import Any
 
 from bondrv.core.rv.history.backtest import TradingRules
-from bondrv.core.rv.history.scores import MIN_OBSERVATIONS
 from bondrv.udfs.cells.numbers import number, read_spreads, whole_number
 from bondrv.udfs.cells.options import Option, OptionError, Options
+from bondrv.udfs.rv.desk.past_grid import WINDOW
 from bondrv.udfs.rv.history.inputs import RULE, History
 from bondrv.udfs.rv.screen_options import MIN_BP
 from bondrv.udfs.tables.financing import REPO, read_repo
 
-MAX_WINDOW = 1_000
-
-WINDOW: Option[int] = Option(
-    "window",
-    f"How many earlier dates a residual is judged against, from {MIN_OBSERVATIONS} to "
-    f"{MAX_WINDOW:,}. Default 60.",
-    whole_number(MIN_OBSERVATIONS, MAX_WINDOW),
-    60,
-)
 ENTRY: Option[float] = Option(
     "entry", "The z_score beyond which a bond is a BUY or a SELL. Default 2.", number(0), 2.0
 )

@@ -7,25 +7,23 @@ from dataclasses import asdict
 import numpy as np
 
 from bondrv.core.arrays import NO_DATE, DateArray, FloatArray
+from bondrv.core.rv.desk.scores import window_before
 from bondrv.core.rv.history.backtest import OPEN, Backtest, summarise
+from bondrv.core.rv.history.dated_scores import day_scores
 from bondrv.core.rv.history.days import Day
 from bondrv.core.rv.history.panel import Panel
-from bondrv.core.rv.history.scores import (
-    day_scores,
-    residuals,
-    window_before,
-)
 from bondrv.core.rv.screen import BUY, SELL
 from bondrv.udfs.cells.grid import key_of
 from bondrv.udfs.cells.options import Options
 from bondrv.udfs.cells.results import Table
+from bondrv.udfs.rv.desk.past_grid import WINDOW
 from bondrv.udfs.rv.history.inputs import History
-from bondrv.udfs.rv.history.options import ENTRY, WINDOW
+from bondrv.udfs.rv.history.options import ENTRY
 
 
 def scores_table(history: History, panel: Panel, days: Sequence[Day], options: Options) -> Table:
     """Every bond on the panel's last date."""
-    table, cheap_bp, last = history.table, residuals(days), len(days) - 1
+    table, cheap_bp, last = history.table, history.refit.past(panel, days).cheap_bp, len(days) - 1
     figures, faults = day_scores(
         history.refit, panel, last, days[last], cheap_bp, options[WINDOW], options[ENTRY]
     )

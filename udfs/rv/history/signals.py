@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from bondrv.core.rv.desk.scores import z_scores
 from bondrv.core.rv.history.backtest import backtest
 from bondrv.core.rv.history.panel import Panel
-from bondrv.core.rv.history.scores import residuals, z_scores
 from bondrv.udfs.cells.arguments import Range
 from bondrv.udfs.cells.dates import read_date
 from bondrv.udfs.cells.options import Option, OptionError, Options
 from bondrv.udfs.cells.results import OUTPUT, Table, read_output
 from bondrv.udfs.declaration import worksheet_function
+from bondrv.udfs.rv.desk.past_grid import WINDOW
+from bondrv.udfs.rv.desk.reading import GROUP_BY
 from bondrv.udfs.rv.history.inputs import PANEL_OPTIONS, RULE, Limits, read_history
-from bondrv.udfs.rv.history.options import ENTRY, TRADING_OPTIONS, WINDOW, read_trading_rules
+from bondrv.udfs.rv.history.options import ENTRY, TRADING_OPTIONS, read_trading_rules
 from bondrv.udfs.rv.history.results import (
     backtest_table,
     grid_table,
@@ -31,7 +33,7 @@ AS_OF: Option[np.datetime64 | None] = Option(
 @worksheet_function(
     category="Relative value",
     example='=RV_HISTORY(Bonds, Prices, "US_TREASURY", "form=basic; window=30")',
-    options=(WINDOW, AS_OF, ENTRY, OUTPUT, *PANEL_OPTIONS),
+    options=(GROUP_BY, WINDOW, AS_OF, ENTRY, OUTPUT, *PANEL_OPTIONS),
     idle=("quote_date",),
 )
 def RV_HISTORY(bonds: Range, prices: Range, options: Options) -> Table:
@@ -41,6 +43,8 @@ def RV_HISTORY(bonds: Range, prices: Range, options: Options) -> Table:
     Columns: id, cheap_bp, mean_bp, stdev_bp, z_score, half_life (in dates), signal, status, note
     (prices that could not be used). On request: date, observations. The mean and the deviation are
     those of the window dates before as_of.
+
+    All the bonds share one curve. With group_by=auto each issuer has its own, as in RV_SCREEN.
 
     output=scores is the default. output=cheap_bp and output=z_score give that figure on every
     date: a date column, then a column a bond, headed by its id.
@@ -61,7 +65,7 @@ def RV_HISTORY(bonds: Range, prices: Range, options: Options) -> Table:
         panel = panel[-options[WINDOW] - 1 :]
         return scores_table(history, panel, history.refit.days(panel), options)
     days = history.refit.days(panel)
-    sound = residuals(days)
+    sound = history.refit.past(panel, days).cheap_bp
     if output == "z_score":
         return grid_table(history, panel, days, z_scores(sound, options[WINDOW]))
     return grid_table(history, panel, days, np.array([day.cheap_bp for day in days]))

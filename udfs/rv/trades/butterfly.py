@@ -17,7 +17,7 @@ from bondrv.udfs.curves.fitted_bonds import read_candidates
 from bondrv.udfs.declaration import worksheet_function
 from bondrv.udfs.rv.trades.held_bonds import wrong_count
 from bondrv.udfs.tables.by_tenor import read_tenor_table
-from bondrv.udfs.tables.linkers import LinkerRows, doubt_real_amounts
+from bondrv.udfs.tables.linkers import doubt_real_amounts
 from bondrv.udfs.tables.market_data import refuse_unused_market
 from bondrv.udfs.tables.measures import QUOTE
 from bondrv.udfs.tables.quotes import BOND_TABLE_OPTIONS
@@ -69,7 +69,7 @@ def RV_FLY(settle: OneSettle, bonds: BondRange, options: Options) -> Table:
         bonds: A table of three bonds in any order, or a longer one with "include=A,B,C".
     """
     refuse_unused_market(options, options[QUOTE])
-    table, candidates = read_candidates(settle, bonds, options, linkers=LinkerRows.ALONE)
+    table, candidates = read_candidates(settle, bonds, options)
     doubt_real_amounts(table.bonds)
     priced = candidates.priced
     rows = priced.faults.good(len(priced.yld)).nonzero()[0]

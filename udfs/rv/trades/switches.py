@@ -1,27 +1,23 @@
 """`RV_SWITCHES`: from a richer bond into a cheaper one."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from bondrv.core.arrays import IntArray
 from bondrv.core.bonds.dates import MAX_YEARS
-from bondrv.core.bonds.markets import MARKET_NAMES
-from bondrv.core.faults import Faults
-from bondrv.core.rv.trades.switches import Dealable, doubt_unlike_pairs
+from bondrv.core.curves.fits.benchmark import is_bill_or_strip
+from bondrv.core.doubts import doubt
+from bondrv.core.rv.desk.policy import CLASSIC, DESK
+from bondrv.core.rv.trades.switches import Dealable
 from bondrv.udfs.cells.arguments import BondRange, OneSettle
-from bondrv.udfs.cells.choices import read_texts
-from bondrv.udfs.cells.grid import key_of
 from bondrv.udfs.cells.numbers import number, whole_number
 from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.results import Table
-from bondrv.udfs.curves.fit_options import FIT_OPTIONS, read_fit_settings
-from bondrv.udfs.curves.fitted_bonds import read_candidates
 from bondrv.udfs.declaration import worksheet_function
-from bondrv.udfs.rv.benchmarks import given_benchmark, screened
-from bondrv.udfs.rv.screen_options import LEAVE_ONE_OUT, MEASURE
+from bondrv.udfs.rv.desk.reading import POLICY_OPTIONS, read_policy, screen_table
 from bondrv.udfs.rv.trades.held_bonds import wrong_count
-from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.linkers import LinkerRows, doubt_real_amounts
-from bondrv.udfs.tables.quotes import BOND_TABLE_OPTIONS
+from bondrv.udfs.tables.quotes import BOND_TABLE_OPTIONS, read_quoted_table
 
 MAX_SWITCHES = 10_000
 
@@ -42,32 +38,38 @@ TOP: Option[int] = Option(
 
 @worksheet_function(
     category="Relative value",
-    options=(MAX_GAP, TOP, *FIT_OPTIONS, MEASURE, LEAVE_ONE_OUT, *BOND_TABLE_OPTIONS),
+    options=(MAX_GAP, TOP, *POLICY_OPTIONS, *BOND_TABLE_OPTIONS),
     example='=RV_SWITCHES(Settle, Bonds, "US_TREASURY", "max_gap=2; top=5")',
 )
 def RV_SWITCHES(settle: OneSettle, bonds: BondRange, options: Options) -> Table:
     """Switches from a richer bond into a cheaper one of like maturity and the same issuer, ranked
     by the residual gained after selling at the bid and buying at the ask.
 
-    Each bond is listed once at most as the one to sell, with its best replacement. Residuals are
-    those of RICH_CHEAP under the same options, and a bond with a status there is left out.
+    Each bond is listed once at most as the one to sell, with its best replacement. Each issuer has
+    its own curve, by default Nelson-Siegel. The residuals are those of RV_SCREEN under the same
+    model, and a bond that has a status there, such as a bill or a strip, is left out.
 
     Columns: rank, sell, buy, sell_maturity, buy_maturity, gain_bp (after cost_bp, the cost of
     crossing from both mids), pickup_bp (the yield bought less the yield sold), ratio (face to buy
     for each 1 sold, for equal DV01) and cash_out (per 100 sold; negative if cash is needed).
     On request: sell_name and buy_name.
     """
-    curve, settings = given_benchmark(options), read_fit_settings(options, settle)
-    table, candidates = read_candidates(settle, bonds, options, linkers=LinkerRows.ALONE)
-    doubt_real_amounts(table.bonds)
-    screening = screened(table, candidates, settings, options, curve)
-    sides, (groups, faults) = Dealable.of(candidates, screening), _issuers(table, options)
-    faults.merge(sides.faults)
-    rows = faults.good(len(groups)).nonzero()[0]
+    policy = read_policy(replace(DESK, settings=CLASSIC.settings), settle, options)
+    quoted = read_quoted_table(
+        settle, bonds, options, every_currency=policy.curve is None, linkers=LinkerRows.ALONE
+    )
+    doubt_real_amounts(quoted.bonds)
+    # Where there is nothing else, bills or strips are compared with each other.
+    policy = replace(policy, bills_apart=not is_bill_or_strip(quoted.bonds).all())
+    found = screen_table(quoted, settle, policy, options)
+    table, sides = found.table, Dealable.of(found.screened)
+    rows = sides.faults.good(len(table.bonds)).nonzero()[0]
     if len(rows) < 2:
-        raise wrong_count("a switch needs two bonds", len(rows), table, faults)
-    sell, buy = (side[: options[TOP]] for side in sides.best(rows, groups, options[MAX_GAP]))
-    doubt_unlike_pairs(candidates.bonds, sell, buy)
+        error = wrong_count("a switch needs two bonds", len(rows), table, sides.faults)
+        if len(found.screened.groups.names) < 2:
+            raise error
+        doubt(str(error))
+    sell, buy = (side[: options[TOP]] for side in sides.best(rows, options[MAX_GAP]))
     ids, maturities = table.id[table.rows.kept], table.maturity[table.rows.kept]
     return Table(
         {
@@ -83,16 +85,3 @@ def RV_SWITCHES(settle: OneSettle, bonds: BondRange, options: Options) -> Table:
             "buy_name": lambda: table.name[table.rows.kept[buy]],
         },
     )
-
-
-def _issuers(table: BondTable, options: Options) -> tuple[IntArray, Faults]:
-    """A number for each issuer in each market. Bonds with no issuer count as one more."""
-    names, faults = table.kept(table.sheet.read("issuer", read_texts, options))
-    # The one government market with many issuers, whom their ISINs tell apart.
-    unnamed = (table.bonds.market == MARKET_NAMES.index("EUR_GOVT")) & (names == "")
-    ids = table.id[table.rows.kept][unnamed]
-    names = names.copy()
-    names[unnamed] = [id_[:2] if len(id_) == 12 and id_[2:].isalnum() else "" for id_ in ids]
-    numbers: dict[tuple[str, int], int] = {}
-    keys = zip(map(key_of, names), table.bonds.market.tolist(), strict=True)
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp), faults

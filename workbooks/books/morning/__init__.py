@@ -1,5 +1,17 @@
 """The workbook of `bondrv daily`: one live screen of today, which every sheet rearranges."""
 
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from bondrv.udfs import RV_SCREEN, RV_TICKET
+from bondrv.udfs.cells.grid import Cells
+from bondrv.udfs.cells.options import Options
+from bondrv.udfs.cells.results import Table
+from bondrv.udfs.rv.desk.screens import screen_result
+from bondrv.udfs.rv.trades.legs import Legs
+from bondrv.udfs.rv.trades.ticket import ticket_table
 from bondrv.workbooks.books.morning.bond import write_bond
 from bondrv.workbooks.books.morning.front import write_front, write_list
 from bondrv.workbooks.books.morning.inputs import write_inputs
@@ -31,9 +43,24 @@ def morning_book(morning: Morning) -> Book:
     book = Book("The morning's cheap and rich bonds")
     for name, (title, note) in _TABS.items():
         book.sheet(name, title, note)
+    book.functions |= _from_the_screen(morning)
     today = write_inputs(book, morning)
     first = write_front(today)
     write_list(today)
     write_bond(today, first)
     write_trade(today, first)
     return book
+
+
+def _from_the_screen(morning: Morning) -> dict[str, Callable[..., Any]]:
+    """The values that the formulas are saved with, without reading or screening today again."""
+    today, table = morning.today, morning.download.table
+
+    def screen(settle: np.datetime64, bonds: Cells, options: Options) -> Table:
+        return screen_result(today, options)
+
+    def ticket(settle: np.datetime64, bonds: Cells, legs: Legs, options: Options) -> Table:
+        return ticket_table(settle, table, legs, options, today)
+
+    answers = morning.answered(RV_SCREEN, screen), morning.answered(RV_TICKET, ticket)
+    return {each.name: each.call for each in answers}

@@ -4,7 +4,8 @@ from textwrap import wrap
 
 import bondrv.workbooks.books.shared.parts as parts
 import bondrv.workbooks.kit.look as look
-from bondrv.workbooks.books.morning.front import FORMATS, HEADINGS, Pick
+from bondrv.workbooks.books.morning.columns import FORMATS, HEADINGS
+from bondrv.workbooks.books.morning.front import Pick
 from bondrv.workbooks.books.morning.inputs import NO_PAST, Today
 from bondrv.workbooks.kit import Area, Line, Sheet
 
@@ -26,9 +27,9 @@ def write_bond(today: Today, picks: list[Pick]) -> None:
     for heading, keys in (("Today", _TODAY), ("Against its past", _AGAINST_PAST)):
         sheet.section(heading)
         for key in keys.split():
-            number_format = FORMATS.get(key) or look.format_by_name(key) or look.GENERAL
+            number_format = FORMATS.get(key, look.GENERAL)
             formula = f"={today.of(row, key)}"
-            cells[key] = sheet.figure(sheet.panel(), HEADINGS.get(key, key), formula, number_format)
+            cells[key] = sheet.figure(sheet.panel(), HEADINGS[key], formula, number_format)
     sheet.signals.append(cells["signal"])
 
     dates, residuals = today.dates(), today.history(row)

@@ -6,21 +6,15 @@ from dataclasses import dataclass
 
 import bondrv.workbooks.books.shared.parts as parts
 import bondrv.workbooks.kit.look as look
+from bondrv.core.faults import Code
+from bondrv.workbooks.books.morning.columns import FORMATS, FULL_LIST, HEADINGS, SHORT_LIST
 from bondrv.workbooks.books.morning.inputs import Today
 from bondrv.workbooks.kit import Area, Line, Points, Sheet, Tick
 from bondrv.workbooks.kit.look import Style
 
-HEADINGS = {"z_score": "Z to curve", "history_z": "Z to past", "mean_bp": "Usual (bp)"}
-FORMATS = dict.fromkeys(("z_score", "history_z"), look.SIGNED_BP)
-
 _LISTED, _CURVE_POINTS, _SPARE_GROUPS = 10, 60, 30
 _LEAST_YEARS = 2
 _AXIS_LINES, _AXIS_STEPS = 5, (1, 2, 2.5, 3, 4, 5, 6, 8)
-_SHORT_LIST = "name maturity price yield cheap_bp change_bp z_score history_z signal is_new"
-_FULL_LIST = """
-    name id group rank maturity coupon price yield model_yield cheap_bp change_bp mean_bp z_score
-    history_z signal is_new
-"""
 
 
 @dataclass(frozen=True)
@@ -76,7 +70,7 @@ def _groups(today: Today) -> Area:
 
 
 def _short_list(today: Today, at: str, title: str, rows: Area) -> None:
-    front, keys = today.book.sheets["Morning"], _SHORT_LIST.split()
+    front, keys = today.book.sheets["Morning"], SHORT_LIST
     corner = front.area(at)
     front.heading(corner.sized(1, len(keys)), title)
     columns = {key: [f"={today.of(rows.cell(k), key)}" for k in range(_LISTED)] for key in keys}
@@ -208,10 +202,10 @@ def write_list(today: Today) -> None:
     sheet: Sheet = today.book.sheets["List"]
     sheet.frozen_rows, sheet.frozen_columns = 4, 1
     status = today.result["status"]
-    columns = {key: f"={today.column(key)}" for key in _FULL_LIST.split()}
+    columns = {key: f"={today.column(key)}" for key in FULL_LIST}
     signal = today.column("signal")
     columns["signal"] = f'=IF({signal}="see List", "", {signal})'
-    columns["status"] = f'=IF({status}="blank row", "", {status})'
+    columns["status"] = f'=IF({today.result["status_code"]}="{Code.BLANK_ROW}", "", {status})'
     table = sheet.named(sheet.columns("A4", columns, FORMATS, HEADINGS), "Listed")
     for key, width in (
         ("name", parts.NAME_WIDTH),

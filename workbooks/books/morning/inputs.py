@@ -5,12 +5,17 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+import numpy as np
+
 import bondrv.workbooks.books.shared.parts as parts
 import bondrv.workbooks.kit.look as look
+from bondrv.core.bonds.quotes import UNTRUSTED
 from bondrv.core.curves.fits.settings import Model
 from bondrv.core.faults import Code, InputError
+from bondrv.core.rv.desk.policy import DESK
 from bondrv.udfs.cells.grid import text_of
-from bondrv.workbooks.books.morning.run import UNTRUSTED, Morning
+from bondrv.workbooks.books.morning.columns import ASKED_FOR
+from bondrv.workbooks.books.morning.run import Morning, cell_of
 from bondrv.workbooks.kit import Area, Book, Sheet
 from bondrv.workbooks.kit.book import day_text
 from bondrv.workbooks.kit.formulas import text_constant
@@ -19,12 +24,8 @@ from bondrv.workbooks.kit.native_functions import as_number
 
 NO_PAST = "No past yet: keep each day's download in one folder, and give bondrv daily the folder."
 
-_COLUMNS = """
-    id name group rank maturity coupon price yield model_yield cheap_bp change_bp z_score mean_bp
-    stdev_bp history_z signal is_new years settle market n_bonds noise_bp par_yield bid ask status
-    status_code
-"""
-_OF_SIGNALS = {"min_z": 2.0, "min_bp": 2.0}
+_OF_SIGNALS = {"min_z": DESK.rules.min_z, "min_bp": DESK.rules.min_bp}
+_DECIMALS = 4  # of a basis point, in the past
 _MOST_BONDS = 16_000  # with a past, since each takes a column
 _LISTED_FILES = 200
 _PRINTED_BONDS = 10
@@ -85,7 +86,7 @@ class Today:
 
 
 def write_inputs(book: Book, morning: Morning) -> Today:
-    front, basket = book.sheets["Morning"], morning.today
+    front, basket = book.sheets["Morning"], morning.basket
     front.values("B5", [[basket.settle]], Style("input", look.DATE), "TradeDate")
     book.as_of = f'"Prices of "&{day_text("TradeDate")}'
     bonds = basket.write(book.sheets["Bonds"], "Bonds")
@@ -96,9 +97,8 @@ def write_inputs(book: Book, morning: Morning) -> Today:
 
     if morning.cpi:
         _index(book.sheet("CPI"), morning.cpi)
-    options = '"sort=cheapest", "past", Past' + f', "window={morning.window}"' * morning.has_past
-    shape = last_arguments(morning, _COLUMNS, bonds.height + 1)
-    call, workings = f"=RV_SCREEN(TradeDate, Bonds, Settings, {options}, {shape})", book.workings
+    shape, workings = last_arguments(morning, ASKED_FOR, bonds.height + 1), book.workings
+    call = f'=RV_SCREEN(TradeDate, Bonds, Settings, "sort=cheapest", {shape})'
     result = workings.table(workings.free_column(), call, "Result")
     shown = workings.columns(workings.free_column(), _as_shown(result))
 
@@ -113,10 +113,11 @@ def write_inputs(book: Book, morning: Morning) -> Today:
     return Today(book, morning, result, shown, past, checks, caution)
 
 
-def last_arguments(morning: Morning, columns: str, rows: int) -> str:
-    """Any price index, and a shape for the table that no setting can change."""
-    shape = f'"header=TRUE; pad_rows={rows}; columns={",".join(columns.split())}"'
-    return '"cpi", Cpi, ' * bool(morning.cpi) + shape
+def last_arguments(morning: Morning, columns: list[str], rows: int) -> str:
+    """The past, any price index, and a shape for the table that no setting can change."""
+    past = '"past", Past, ' + f'"window={morning.window}", ' * morning.has_past
+    shape = text_constant(f"header=TRUE; pad_rows={rows}; columns={','.join(columns)}")
+    return past + '"cpi", Cpi, ' * bool(morning.cpi) + shape
 
 
 def _as_shown(result: Area) -> dict[str, str]:
@@ -143,7 +144,7 @@ def _if_trusted(figures: Area) -> str:
 
 def _settings(sheet: Sheet, morning: Morning) -> str:
     """The range Settings. Returns a warning for when it no longer suits the past."""
-    own = morning.today.cell_settings()
+    own = morning.basket.cell_settings()
     of_curves = {"market": None, "model": Model.SMOOTH.value, "group_by": "auto"} | own
     values: dict[str, Any] = {
         name: of_curves.pop(name, usual) for name, usual in _OF_SIGNALS.items()
@@ -189,25 +190,31 @@ def _of_files(morning: Morning) -> str:
     elif not (warning := morning.shortfall):
         return '""'
     text = text_constant(f"{warning[:240]}.  ")
-    return f'IF(TradeDate={as_number(morning.today.settle):.0f}, {text}, "")'
+    return f'IF(TradeDate={as_number(morning.basket.settle):.0f}, {text}, "")'
 
 
 def _past(sheet: Sheet, morning: Morning) -> Area:
     """All of it. The name Past covers only the window, which is all that an edit need read."""
-    (_, *ids), *dated = morning.past
+    past, table = morning.past, morning.today.table
+    known = ~np.isnan(past.cheap_bp).all(axis=0)
+    ids, names = past.keys[known].tolist(), table.name[table.rows.kept[known]].tolist()
     if len(ids) > _MOST_BONDS:
         raise InputError(
             f"{len(ids):,} bonds have a past, and a workbook takes at most {_MOST_BONDS:,}: "
             "write a .csv instead"
         )
-    sheet.values("A4", [["Bond", *morning.names]], Style("tall header"))
+    sheet.values("A4", [["Bond", *names]], Style("tall header"))
     sheet.values("A5", [["Date", *ids]], Style("header"))
-    if dated:
-        sheet.values("A6", [row[:1] for row in dated], Style(number_format=look.DATE))
-        sheet.values("B6", [row[1:] for row in dated], Style(number_format=look.SIGNED_BP))
+    if morning.has_past:
+        newest_first = past.cheap_bp[::-1, known].round(_DECIMALS)
+        cells = np.where(np.isnan(newest_first), None, newest_first).tolist()
+        sheet.values(
+            "A6", [[cell_of(day)] for day in past.dates[::-1]], Style(number_format=look.DATE)
+        )
+        sheet.values("B6", cells, Style(number_format=look.SIGNED_BP))
     else:
         sheet.text("A3", NO_PAST)
     sheet.frozen_rows, sheet.frozen_columns, sheet.printed_columns = 5, 1, _PRINTED_BONDS + 1
-    grid = sheet.area("A5").sized(1 + max(2, len(dated)), len(ids) + 2)
+    grid = sheet.area("A5").sized(1 + max(2, len(past.dates)), len(ids) + 2)
     sheet.named(grid.sized(min(grid.height, 1 + morning.window), grid.width), "Past")
     return grid

@@ -1,14 +1,23 @@
 """`Morning`: the newest download, and the residuals of those before it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from bondrv.core.faults import Code, InputError
+from bondrv.core.faults import InputError
+from bondrv.core.rv.desk.past import Past
+from bondrv.core.rv.desk.policy import DESK
 from bondrv.udfs import RV_SCREEN
-from bondrv.udfs.rv.history.options import WINDOW
+from bondrv.udfs.cells.results import Table
+from bondrv.udfs.declaration import DECLARATIONS, Declaration
+from bondrv.udfs.rv.desk.past_grid import WINDOW
+from bondrv.udfs.rv.desk.reading import ScreenedTable, read_policy, screen_table
+from bondrv.udfs.rv.desk.screens import screen_result
 from bondrv.workbooks.books.shared.baskets import Basket
 from bondrv.workbooks.files.downloads import Download, Settings
 from bondrv.workbooks.files.record import (
@@ -25,35 +34,54 @@ from bondrv.workbooks.samples.markets import LABEL
 
 YEAR_OF_DATES = 260  # earlier ones are fitted only if the window asks for them
 
-UNTRUSTED = (Code.STALE, Code.SUSPECT, Code.CROSSED)  # these are no real prices
 _LEAST_SHARE = 0.8  # of the bonds of the file before
-_DECIMALS = 4  # of a basis point
 
 
 @dataclass(frozen=True)
 class Morning:
-    today: Basket  # dated by the trade, since its bonds settle by their markets
-    past: Rows  # a header of ids, then a row a date, newest first
-    names: list[str]  # of the bonds in that header
+    """`today` is screened once, and `answered` lets every report and sheet use that one screen."""
+
+    download: Download
+    today: ScreenedTable
+    past: Past  # of today's bonds
     window: int
     cpi: Rows | None
     unused: list[Unused]
     shortfall: str = ""  # a warning, if today's file lacks many of the bonds of the one before
 
+    @cached_property
+    def basket(self) -> Basket:
+        """Today's table for a sheet. Its date is the trade's, from which each bond settles."""
+        dated, rows = self.download.dated, self.download.marked_rows()
+        return Basket(cell_of(dated.date), rows, dated.source, dated.settings, dated.kinds)
+
     def screened(self, **options: Any) -> Rows:
-        window = self.window if self.has_past else None
-        return self.today.call(RV_SCREEN, past=self.past, window=window, cpi=self.cpi, **options)
+        """What `RV_SCREEN` shows for today, with the past of the window."""
+        past = self.past.take(np.arange(len(self.past.dates))[-self.window :])
+        screen = self.answered(RV_SCREEN, lambda _, __, o: screen_result(self.today, o, past=past))
+        basket = self.basket
+        return screen.cells_or_raise(basket.settle, basket.rows[:1], *basket.typed(**options))
+
+    def answered(self, function: Callable[..., Any], body: Callable[..., Table]) -> Declaration:
+        """The function with another `body`, and with the doubts that reading today raised."""
+
+        def answer(*arguments: Any) -> Table:
+            arguments[-1].heeded |= self.download.options.heeded
+            with self.download.doubts:  # on leaving, it hands them on to the call
+                pass
+            return body(*arguments)
+
+        return replace(DECLARATIONS[function.__name__], body=answer)
 
     @property
     def has_past(self) -> bool:
-        return len(self.past) > 1
+        return len(self.past.dates) > 0
 
     @property
     def missed(self) -> list[Unused]:
         """The unused files that may be newer than today's."""
-        today = np.datetime64(self.today.settle, "D")
         undated = [each for each in self.unused if np.isnat(each.date) and not each.is_stray]
-        return undated + [each for each in self.unused if each.date > today]
+        return undated + [each for each in self.unused if each.date > self.download.date]
 
 
 def run_morning(
@@ -66,30 +94,37 @@ def run_morning(
     unused, days = list(record.unused), []
     for download in track(record.downloads[-max(YEAR_OF_DATES, window) - 1 :], "Fitting dates"):
         try:
-            days.append((download, _residuals(download, cpi)))
+            days.append((download, _screened(download)))
         except InputError as error:
             unused.append(Unused(download.source, str(error), download.date))
     if not days:
         raise nothing_usable(unused[len(record.unused) :])
-    today, earlier = days[-1][0], days[-2::-1]
-    known = {key for _, residuals in earlier for key in residuals}
-    names = {key: name for key, name in _screened(today, cpi, "name") if key in known}
-    past: Rows = []
-    for download, residuals in earlier:
-        if residuals.keys().isdisjoint(names):
-            why = f"it has no id in common with the newest file, {today.source}"
-            unused.append(Unused(download.source, why, download.date))
-        else:
-            past.append([_cell(download.date), *map(residuals.get, names)])
+    (newest, today), earlier = days[-1], days[:-1]
+    past = Past.of([found.screened for _, found in earlier], today.screened.day.key)
+    shares_a_bond = ~np.isnan(past.cheap_bp).all(axis=1)
+    for download, _ in compress(earlier, ~shares_a_bond):
+        why = f"it has no id in common with the newest file, {newest.source}"
+        unused.append(Unused(download.source, why, download.date))
     return Morning(
-        today=_basket(today),
-        past=[["date", *names], *past],
-        names=list(names.values()),
+        download=newest,
+        today=today,
+        past=past.take(shares_a_bond.nonzero()[0]),
         window=window,
-        cpi=cpi if today.has_linkers else None,
+        cpi=cpi if newest.table.bonds.is_linker.any() else None,
         unused=sorted(unused, key=lambda each: each.source),
-        shortfall=_shortfall(today, days[-2][0]) if earlier else "",
+        shortfall=_shortfall(newest, earlier[-1][0]) if earlier else "",
     )
+
+
+def _screened(download: Download) -> ScreenedTable:
+    with download.doubts, np.errstate(all="ignore"):
+        policy = read_policy(DESK, download.date, download.options)
+        found = screen_table(download.table, download.date, policy, download.options)
+    judged = found.screened.found.screen
+    if np.isnan(judged.rank).all():
+        statuses = found.table.rows.status(judged.status)
+        raise InputError(f"no bond can be ranked, such as: {statuses[0]}")
+    return found
 
 
 def _shortfall(today: Download, before: Download) -> str:
@@ -107,32 +142,9 @@ def sample_morning(
     settings: Settings | None = None, window: int = WINDOW.default, track: Track = untracked
 ) -> Morning:
     morning = run_morning(read_record(daily_downloads(), settings or {}), window, track=track)
-    return replace(morning, today=replace(morning.today, source=LABEL))
+    dated = replace(morning.download.dated, source=LABEL)
+    return replace(morning, download=replace(morning.download, dated=dated))
 
 
-def _basket(download: Download) -> Basket:
-    settings = {"settle_by": "market", **download.settings}
-    return Basket(_cell(download.date), download.rows, download.source, settings)
-
-
-def _screened(download: Download, cpi: Rows | None, columns: str) -> Rows:
-    """Each row's key, and then these columns."""
-    shape = {"columns": columns, "header": False, "sort": "input"}
-    rows = _basket(download).call(RV_SCREEN, cpi=cpi if download.has_linkers else None, **shape)
-    return [[key, *row] for key, row in zip(download.keys.tolist(), rows, strict=True)]
-
-
-def _residuals(download: Download, cpi: Rows | None) -> dict[str, float]:
-    """Of the ranked bonds whose prices can be trusted, by key."""
-    rows = _screened(download, cpi, "cheap_bp,rank,status_code,status")
-    if not any(rank for _, _, rank, *_ in rows):
-        raise InputError(f"no bond can be ranked, such as: {rows[0][-1]}")
-    return {
-        key: round(cheap_bp, _DECIMALS)
-        for key, cheap_bp, rank, code, _ in rows
-        if key and rank and code not in UNTRUSTED
-    }
-
-
-def _cell(date: np.datetime64) -> datetime:
+def cell_of(date: np.datetime64) -> datetime:
     return date.astype("M8[s]").item()

@@ -1,9 +1,12 @@
 """The sheet of a trade: its legs, its ticket, what it costs to hold, and its past."""
 
+from collections.abc import Callable
+
 import bondrv.workbooks.books.shared.parts as parts
 import bondrv.workbooks.kit.look as look
-from bondrv.core.rv.history.scores import MIN_OBSERVATIONS
+from bondrv.core.faults import Code
 from bondrv.workbooks.books.morning.bond import chart_of_past
+from bondrv.workbooks.books.morning.columns import FORMATS, HEADINGS
 from bondrv.workbooks.books.morning.front import Pick
 from bondrv.workbooks.books.morning.inputs import Today, last_arguments
 from bondrv.workbooks.kit import Area, Sheet
@@ -14,9 +17,16 @@ _LONGEST_FOR_REPO = 1.5  # years: the yield of a longer bond says little of a fi
 _HIGHEST_REPO = 0.2  # above which a rate must be typed with its unit
 _CENTS = "#,##0.00;-#,##0.00;0.00"
 _AMOUNTS = ("principal", "accrued", "invoice", "dv01")
-_COLUMNS = """
-    id name face price yield principal accrued invoice dv01 carry pull_to_par horizon_dv01 status
+_OF_LEGS = """
+    id name face price yield principal accrued invoice dv01 carry pull_to_par rolldown weight
 """
+_AGAINST_PAST = "cheap_bp change_bp mean_bp stdev_bp history_z".split()
+_COLUMNS = [
+    *_OF_LEGS.split(),
+    *"pickup_bp dealt_cheap_bp gap_value carry_roll_bp".split(),
+    *_AGAINST_PAST,
+    *("status", "status_code"),
+]
 _EARNED = ("carry", "pull_to_par", "rolldown")  # while the curve stands still
 _HEADINGS = {"invoice": "To pay", "price": "Dealt at"}
 
@@ -30,20 +40,21 @@ def write_trade(today: Today, picks: list[Pick]) -> None:
 
     settle = today.worked(f'IF({first}="", TradeDate, {today.of(first, "settle")})')
     held = f'"horizon", Months/12, "repo", IF(ISNUMBER({repo}), {repo}, 0)'
-    held += ', "cpi", Cpi' * ("Cpi" in sheet.book.names)
     ranges = last_arguments(today.morning, _COLUMNS, _LEGS + 2)
     call = f"=RV_TICKET({settle}, Bonds, Legs, Settings, {held}, {ranges})"
     # Not as a table, which would refuse the whole workbook if the first trade shown were to fail.
-    ticket = workings.formula(workings.free_column(), call).keyed(_COLUMNS.split())
-    shown = _ticket(today, sheet, ticket, rows, repo)
+    ticket = workings.formula(workings.free_column(), call).keyed(_COLUMNS)
+    ids = ticket["id"]
+    total = today.worked(
+        f'IFERROR(MATCH("total", {ids}, 0), IFERROR(MATCH("partial total", {ids}, 0), 0))'
+    )
+    shown = _ticket(today, sheet, ticket, total, rows, repo)
 
-    dv01 = shown["dv01"].sized(_LEGS, 1)
-    risks = today.worked(f"IF(ISNUMBER({dv01}), {dv01}, 0)")
-    is_whole = f'COUNTIF({ticket["id"]}, "total")=1'
-    # The larger side's DV01 is the trade's size.
-    size = today.worked(f'IF({is_whole}, (SUM(ABS({risks}))+ABS(SUM({risks})))/2, "")')
-    _worth(today, sheet, shown, rows, risks, size, settle)
-    _past(today, sheet, rows, risks, size)
+    def of_trade(key: str) -> str:
+        return f'IF({total}=0, "", INDEX({ticket[key]}, {total}))'
+
+    _worth(today, sheet, of_trade, rows, settle, repo)
+    _past(today, sheet, of_trade, rows, ticket["weight"])
 
     remark = f'IFERROR(INDEX({shown["status"]}, MATCH(1, 1*({shown["status"]}<>""), 0)), "")'
     no_repo = f'IF(OR({repo}<>"", {first}=""), "", "Type a repo rate to see the carry.")'
@@ -89,40 +100,22 @@ def _financing(today: Today, sheet: Sheet, first: Area) -> Area:
         sheet.values(sheet.area("D5").cell(row), [[label, None]], Style("label", align="left"))
     sheet.values("F5", [[3.0]], Style("input"), "Months")
     sheet.values("F6", [[None]], Style("input", look.PERCENT), "Repo")
-    years = _years_in_group(today, first)
+    member = f"({result['group']}={today.worked(today.of(first, 'group'))})"
+    years = today.worked(f'IF({member}*ISNUMBER({result["rank"]}), {result["years"]}, "")')
     shortest = f"INDEX({result['par_yield']}, MATCH(MIN({years}), {years}, 0))"
-    is_nominal = f'NOT(ISNUMBER(FIND(" real", " "&{today.of(first, "group")})))'
+    is_nominal = f"{today.of(first, 'is_linker')}=FALSE"
     serves = f"AND({is_nominal}, MIN({years})<{_LONGEST_FOR_REPO}, {shortest}<{_HIGHEST_REPO})"
     guess = f'IFERROR(IF({serves}, {shortest}, ""), "")'
     return sheet.formula("F7", f'=IF(Repo="", {guess}, Repo)', style=Style("ruled", look.PERCENT))
 
 
-def _years_in_group(today: Today, row: Area) -> Area:
-    """The lives of the ranked bonds that share the bond's curve."""
-    result, group = today.result, today.worked(today.of(row, "group"))
-    member = f"({result['group']}={group})*ISNUMBER({result['rank']})"
-    return today.worked(f'IF({member}, {result["years"]}, "")')
-
-
-def _rolled_bp(today: Today, row: Area) -> Area:
-    """How far the par yield falls as the bond ages, read between the bonds of its group."""
-    par, years = today.result["par_yield"], _years_in_group(today, row)
-    life = today.worked(f'IFERROR({today.of(row, "years")}-Months/12, "")')
-    shorter = today.worked(f"SUMPRODUCT(ISNUMBER({years})*({years}<={life}))")
-    low, high = (today.worked(f'IFERROR(SMALL({years}, {shorter}+{k}), "")') for k in (0, 1))
-    at_low, at_high = (f"INDEX({par}, MATCH({end}, {years}, 0))" for end in (low, high))
-    later = f"{at_low}+({at_high}-{at_low})*({life}-{low})/({high}-{low})"
-    return today.worked(f'IFERROR(10000*({today.of(row, "par_yield")}-({later})), "")')
-
-
-def _ticket(today: Today, sheet: Sheet, ticket: Area, rows: list[Area], repo: Area) -> Area:
+def _ticket(
+    today: Today, sheet: Sheet, ticket: Area, total: Area, rows: list[Area], repo: Area
+) -> Area:
     """A row for each leg, whether or not it is filled, and then the total."""
-    ids = ticket["id"]
-    last = f'IFERROR(MATCH("total", {ids}, 0), IFERROR(MATCH("partial total", {ids}, 0), 0))'
-    total = today.worked(last)
     places = today.book.workings.free_column()
     for leg in range(_LEGS):
-        is_leg = f'AND({total}>{leg + 1}, {ticket["status"].cell(leg)}<>"blank row")'
+        is_leg = f'AND({total}>{leg + 1}, {ticket["status_code"].cell(leg)}<>"{Code.BLANK_ROW}")'
         today.book.workings.formula(places.cell(leg), f'=IF({is_leg}, {leg + 1}, "")')
     today.book.workings.formula(places.cell(_LEGS), f'=IF({total}>0, {total}, "")')
     at = [places.cell(row) for row in range(_LEGS + 1)]
@@ -138,13 +131,6 @@ def _ticket(today: Today, sheet: Sheet, ticket: Area, rows: list[Area], repo: Ar
 
     prices = [today.worked(figure("price", leg)) for leg in range(_LEGS)]
     in_32nds = (f'{today.of(row, "market")}="US_TREASURY"' for row in rows)
-    rolled = [
-        today.worked(f'IFERROR({_rolled_bp(today, row)}*{figure("horizon_dv01", leg)}, "")')
-        for leg, row in enumerate(rows)
-    ]
-    every = ", ".join(map(str, rolled))
-    legs_dealt = f"COUNT({places.sized(_LEGS, 1)})"
-    whole = f'IF(AND({legs_dealt}>0, COUNT({every})={legs_dealt}), SUM({every}), "")'
     label = f'IF({figure("id", _LEGS)}="partial total", "Partial total", "Total")'
     columns = {
         "name": of_legs("{}", "name", label),
@@ -156,7 +142,7 @@ def _ticket(today: Today, sheet: Sheet, ticket: Area, rows: list[Area], repo: Ar
         **{key: column(key) for key in _AMOUNTS},
         "carry": [f'=IF({repo}="", "", {figure("carry", row)})' for row in range(_LEGS + 1)],
         "pull_to_par": column("pull_to_par"),
-        "rolldown": [*(f"={cell}" for cell in rolled), f"={whole}"],
+        "rolldown": column("rolldown"),
         "status": column("status"),
     }
     formats = dict.fromkeys(("face", *_AMOUNTS), _CENTS) | {"price": "0.000###"}
@@ -177,54 +163,44 @@ def _ticket(today: Today, sheet: Sheet, ticket: Area, rows: list[Area], repo: Ar
 
 
 def _worth(
-    today: Today, sheet: Sheet, shown: Area, rows: list[Area], risks: Area, size: Area, settle: Area
+    today: Today,
+    sheet: Sheet,
+    of_trade: Callable[[str], str],
+    rows: list[Area],
+    settle: Area,
+    repo: Area,
 ) -> None:
-    def weighted(figures: list[str]) -> str:
-        """The legs' figures, each times its DV01."""
-        terms = (f"IF({risks.cell(k)}=0, 0, {risks.cell(k)}*({figures[k]}))" for k in range(_LEGS))
-        return "(" + "+".join(terms) + ")"
-
-    dealt = [str(shown["yield"].cell(leg)) for leg in range(_LEGS)]
-    fair = (f'IF({today.of(r, "untrusted")}="", {today.of(r, "model_yield")}, "")' for r in rows)
-    gaps = [f"{own}-{model}" for own, model in zip(dealt, fair, strict=True)]
-    held = "+".join(str(shown[key].cell(_LEGS)) for key in _EARNED)
     cheap = f'="Cheap "&IF({_lacks_a_spread(today, rows)}, "before", "after")&" bid and ask (bp)"'
+    held = f'IF({repo}="", "", {of_trade("carry_roll_bp")})'
     figures = {
-        "Yield pick-up (bp)": (f"10000*{weighted(dealt)}/{size}", look.SIGNED_BP),
-        cheap: (f"10000*{weighted(gaps)}/{size}", look.SIGNED_BP),
-        "Gain if back on the curve": (f"10000*{weighted(gaps)}+0*{size}", look.MONEY),
-        "Carry, pull and roll (bp)": (f"({held})/{size}", look.SIGNED_BP),
+        '="Yield pick-up (bp)"': (of_trade("pickup_bp"), look.SIGNED_BP),
+        cheap: (of_trade("dealt_cheap_bp"), look.SIGNED_BP),
+        '="The whole gap, in money"': (of_trade("gap_value"), look.MONEY),
+        '="Carry, pull and roll (bp)"': (held, look.SIGNED_BP),
     }
     sheet.section("Bought less sold")
     sheet.figure(sheet.panel(), "Settlement", f"={settle}", look.DATE)
     for label, (formula, number_format) in figures.items():
         at = sheet.area(sheet.panel())
-        words = label if label.startswith("=") else f'="{label}"'
-        sheet.formula(at, words, style=Style("ruled", align="left"))
-        sheet.formula(
-            at.cell(0, 1), f'=IFERROR({formula}, "")', style=Style("ruled", number_format)
-        )
+        sheet.formula(at, label, style=Style("ruled", align="left"))
+        sheet.formula(at.cell(0, 1), f"={formula}", style=Style("ruled", number_format))
 
 
-def _past(today: Today, sheet: Sheet, rows: list[Area], risks: Area, size: Area) -> None:
-    """A date counts only if every leg has a residual on it."""
-    dates = today.dates()
-    terms = []
-    for leg, row in enumerate(rows):
-        history, risk = today.history(row), risks.cell(leg)
-        terms.append(f"IF(ISNUMBER({history})+({risk}<>0), {history}*{risk}, 0)")
-    series = today.worked(f'IFERROR(({"+".join(terms)})/{size}, "")')
-    window = series.cell(1).sized(min(series.height - 1, today.morning.window), 1)
-
-    def figure(label: str, formula: str, number_format: str = look.SIGNED_BP) -> Area:
-        return sheet.figure(sheet.panel(), label, f'=IFERROR({formula}, "")', number_format)
-
+def _past(
+    today: Today, sheet: Sheet, of_trade: Callable[[str], str], rows: list[Area], weights: Area
+) -> None:
     sheet.section("Against its past, at mid prices")
-    now = figure("cheap_bp", str(series.cell(0)))
-    figure("change_bp", f"{now}-{series.cell(1)}")
-    mean = figure("Usual (bp)", f"AVERAGE({window})")
-    stdev = figure(
-        "stdev_bp", f'IF(COUNT({window})<{MIN_OBSERVATIONS}, "", STDEV({window}))', look.BP
+    cells = {
+        key: sheet.figure(sheet.panel(), HEADINGS[key], f"={of_trade(key)}", FORMATS[key])
+        for key in _AGAINST_PAST
+    }
+    # The chart draws the legs' stored residuals by their weights, on the dates that have them all.
+    terms, whole = [], today.worked(f'IFERROR(0*{of_trade("weight")}, "")')
+    for leg, row in enumerate(rows):
+        history = today.history(row)
+        weight = today.worked(f'IF({row}="", 0, IFERROR({weights.cell(leg)}+0, 0))')
+        terms.append(f"IF(ISNUMBER({history})+({weight}<>0), {history}*{weight}, 0)")
+    series = today.worked(f'IFERROR({"+".join(terms)}+{whole}, "")')
+    chart_of_past(
+        today, sheet, "D17:M31", today.dates(), series, cells["mean_bp"], cells["stdev_bp"]
     )
-    figure("Z to past", f"({now}-{mean})/{stdev}")
-    chart_of_past(today, sheet, "D17:M31", dates, series, mean, stdev)

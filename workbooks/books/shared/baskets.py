@@ -47,6 +47,11 @@ class Basket:
 
     def for_a_workbook(self) -> "Basket":
         """With real dates and numbers, so that what a user types is of a kind with them."""
+        if len(self.rows) > MAX_WORKBOOK_ROWS:
+            raise InputError(
+                f"{self.source} has {len(self.rows):,} rows, and a workbook takes at most "
+                f"{MAX_WORKBOOK_ROWS:,}: write a .csv instead"
+            )
         return self._typed if self.kinds is None else self
 
     def cell_settings(self) -> dict[str, Any]:
@@ -55,11 +60,6 @@ class Basket:
 
     @cached_property
     def _typed(self) -> "Basket":
-        if len(self.rows) > MAX_WORKBOOK_ROWS:
-            raise InputError(
-                f"{self.source} has {len(self.rows):,} rows, and a workbook takes at most "
-                f"{MAX_WORKBOOK_ROWS:,}: write a .csv instead"
-            )
         typed = typed_rows(self.rows, table_options(self.settings))
         settings = settings_for(self.settings)
         return replace(self, rows=typed.rows, settings=settings, kinds=typed.kinds)

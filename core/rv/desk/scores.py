@@ -1,16 +1,10 @@
 """Each bond's residual against its own past."""
 
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from bondrv.core.arrays import FloatArray, IntArray, TextArray
-from bondrv.core.faults import Code, Faults, InputError
-from bondrv.core.rv.history.days import Day, Refit
-from bondrv.core.rv.history.panel import Panel
 from bondrv.core.rv.screen import BUY, SELL
 
 MIN_OBSERVATIONS = 20
@@ -69,37 +63,3 @@ def _centred(values: FloatArray, counted: np.ndarray) -> tuple[IntArray, FloatAr
     count = counted.sum(axis=0)
     mean = np.where(counted, values, 0).sum(axis=0) / count
     return count, mean, np.where(counted, values - mean, 0)
-
-
-def residuals(days: Sequence[Day]) -> FloatArray:
-    """Dates by bonds, less the suspect prices. Fails if there is no curve on any date."""
-    if all(day.failure for day in days):
-        raise InputError(
-            f"no date has a curve: {Counter(day.failure for day in days).most_common(1)[0][0]}"
-        )
-    return np.array([day.sound_bp for day in days])
-
-
-def day_scores(
-    refit: Refit, panel: Panel, row: int, day: Day, cheap_bp: FloatArray, window: int, entry: float
-) -> tuple[dict[str, Any], Faults]:
-    """The figures of the bonds on one date of `panel`, and why some have no score."""
-    past = window_before(cheap_bp, row, window)
-    found, faults = scores(past, cheap_bp[row]), refit.unmeasured(panel, row, day)
-    faults.add(
-        np.isnan(found.z_score),
-        lambda i: (
-            f"no score: {found.observations[i]} earlier observations in the window, "
-            f"and {MIN_OBSERVATIONS} are needed"
-        ),
-        Code.SHORT_PAST,
-    )
-    figures = {
-        "cheap_bp": day.cheap_bp,
-        "mean_bp": found.mean_bp,
-        "stdev_bp": found.stdev_bp,
-        "z_score": found.z_score,
-        "half_life": half_lives(past),
-        "signal": found.signal(entry),
-    }
-    return figures, faults

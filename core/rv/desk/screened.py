@@ -1,0 +1,86 @@
+"""`ScreenedDay`: a day's groups, curves, residuals and signals. Every list is made from one."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bondrv.core.arrays import BP, FloatArray, numbered
+from bondrv.core.bonds.workouts import Priced
+from bondrv.core.faults import Faults
+from bondrv.core.rv.curve_screen import Yardstick
+from bondrv.core.rv.desk.day import MarketDay
+from bondrv.core.rv.desk.grouping import Groups, groups_of, other_dates, without_issuer
+from bondrv.core.rv.desk.groups import GroupScreen, screen_groups
+from bondrv.core.rv.desk.policy import Grouping, Policy
+from bondrv.core.rv.desk.seasons import without_seasonal_signals
+from bondrv.core.spreads.convert import measure_of
+
+
+@dataclass(frozen=True)
+class GroupedDay:
+    """A day whose quotes have been checked against those of their groups."""
+
+    day: MarketDay  # without the bonds that are left out
+    groups: Groups
+    left_out: Faults  # by place in the day as it was given
+
+
+@dataclass(frozen=True)
+class ScreenedDay(GroupedDay):
+    policy: Policy
+    found: GroupScreen
+
+    @property
+    def sound_bp(self) -> FloatArray:
+        """The residuals that later days may be judged by: of ranked bonds, at trusted prices."""
+        judged = self.found.screen
+        trusted = ~np.isnan(judged.rank) & self.day.bonds.quotes.trusted
+        return np.where(trusted, judged.cheap_bp, np.nan)
+
+    def cheap_at(self, priced: Priced) -> FloatArray:
+        """Each bond's residual at another price than the mid, such as its bid."""
+        moved, mid = np.full(len(priced.yld), np.nan), self.day.bonds.priced
+        for rows, curve in self.found.curves:
+            market = replace(self.day.market.take(rows), curve=curve, govt_curve=curve)
+            there, here = (
+                measure_of(self.policy.measure, at.take(rows), market).value for at in (priced, mid)
+            )
+            moved[rows] = (there - here) / BP
+        return self.found.screen.cheap_bp + moved
+
+
+def group_day(day: MarketDay, policy: Policy) -> GroupedDay:
+    groups, left_out = groups_of(day, policy.grouping), Faults()
+    if policy.grouping is Grouping.ONE_CURVE:
+        # Yields differ by rating, so a wild one stands out only among bonds of its own.
+        peers = numbered(day.stated_group)
+    else:
+        if left_out := other_dates(day.bonds.bonds.settle, groups):
+            kept = left_out.good(len(day.key)).nonzero()[0]
+            day, groups = day.take(kept), replace(groups, number=groups.number[kept])
+        peers = groups.number
+    bonds = day.bonds if policy.fits_repeats else day.bonds.without_fitting(day.repeats)
+    return GroupedDay(replace(day, bonds=bonds.among_peers(peers)), groups, left_out)
+
+
+@np.errstate(all="ignore")
+def screen_day(given: MarketDay, policy: Policy) -> ScreenedDay:
+    """Raises `InputError` if no group has a curve."""
+    grouped = group_day(given, policy)
+    day, groups = grouped.day, grouped.groups
+    if policy.grouping is Grouping.ISSUER and policy.curve is None:
+        quotes = day.bonds.quotes
+        day = day.quoted(replace(quotes, stale=Faults(without_issuer(day, groups) | quotes.stale)))
+    yardstick = Yardstick(
+        policy.curve,
+        policy.measure,
+        day.market,
+        day.market_faults,
+        policy.leave_one_out,
+        policy.bills_apart,
+    )
+    found = screen_groups(day.bonds, groups, policy.settings, yardstick, policy.rules)
+    if day.holds_season.any():
+        judged = without_seasonal_signals(found.screen, day.bonds.priced, day.holds_season)
+        found = replace(found, screen=judged)
+    return ScreenedDay(day, groups, grouped.left_out, policy, found)

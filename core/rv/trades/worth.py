@@ -1,0 +1,89 @@
+"""What a trade is worth: its pick-up, its roll-down, and its gap to the curve now and before.
+
+Every figure has an entry for each leg, and then one for the whole trade.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bondrv.core.arrays import BP, FloatArray, IntArray
+from bondrv.core.bonds.workouts import priced_at_clean
+from bondrv.core.faults import Faults
+from bondrv.core.rv.desk.past import Past, changes
+from bondrv.core.rv.desk.screened import ScreenedDay
+from bondrv.core.rv.trades.carry import carry_to
+from bondrv.core.rv.trades.ticket import Dealt
+
+ON_A_CURVE = """
+    rolldown carry_roll_bp cheap_bp dealt_cheap_bp gap_value change_bp mean_bp stdev_bp history_z
+""".split()
+
+
+@dataclass(frozen=True)
+class OnCurve:
+    """The legs of a trade among the bonds of a screened day."""
+
+    screened: ScreenedDay
+    past: Past
+    bond: IntArray  # each leg's place in the day; -1 if it is not screened
+
+    def of_legs(self, figures: FloatArray) -> FloatArray:
+        return np.where(self.bond < 0, np.nan, figures[..., self.bond])
+
+    def cheap_bp(self, side: FloatArray) -> FloatArray:
+        """At the ask if `side` is positive, the bid if negative, else the mid; if it is trusted."""
+        bonds = self.screened.day.bonds
+        price = bonds.quotes.bid, bonds.quotes.mid, bonds.quotes.ask
+        at = [self.screened.cheap_at(priced_at_clean(bonds.bonds, each)) for each in price]
+        bid, mid, ask = self.of_legs(np.where(np.isnan(self.screened.sound_bp), np.nan, at))
+        return np.select([side > 0, side < 0], [ask, bid], mid)
+
+    def rolldown(self, dealt: Dealt, horizon: np.datetime64) -> tuple[FloatArray, Faults]:
+        """Per 100 of face, as `BOND_CARRY` gives it on the curve of each leg's group."""
+        rolled, faults = np.full(len(self.bond), np.nan), Faults()
+        for rows, curve in self.screened.found.curves:
+            if len(legs := np.isin(self.bond, rows).nonzero()[0]):
+                found = carry_to(dealt.legs.real.take(legs), curve, horizon, np.zeros(len(legs)))
+                rolled[legs] = found.rolldown
+                faults.merge(found.faults, legs)
+        # Far from the bonds that the curve was fitted to, it is a guess and no figure to deal on.
+        return np.where(faults.good(len(rolled)), rolled, np.nan) * dealt.index_ratio, faults
+
+
+def trade_worth(
+    dealt: Dealt,
+    face: FloatArray,
+    carried: dict[str, FloatArray],
+    horizon: np.datetime64 | None,
+    on_curve: OnCurve | None,
+    is_whole: bool,
+) -> tuple[dict[str, FloatArray], Faults]:
+    """The figures, and why a leg has no roll-down. A trade that lacks a leg has none of its own."""
+    dv01, whole = face * dealt.dv01 / 100, 1.0 if is_whole and len(face) else np.nan
+    size = whole * (np.abs(dv01).sum() + abs(dv01.sum())) / 2  # the DV01 of the larger side
+    weight, faults = dv01 / size, Faults()
+
+    def summed(of_legs: FloatArray, by: FloatArray | float = 1.0) -> FloatArray:
+        total = np.where(face == 0, 0, of_legs * by).sum(axis=-1, keepdims=True)
+        return np.concatenate([of_legs, total * whole], axis=-1)
+
+    pickup_bp = summed(dealt.legs.real.quoted_yield.value / BP, weight)
+    pickup_bp[:-1] = np.nan
+    figures = {name: np.full(len(face) + 1, np.nan) for name in ON_A_CURVE}
+    figures |= {"weight": summed(weight), "pickup_bp": pickup_bp}
+    if on_curve is None:
+        return figures, faults
+    at_mid, as_dealt = on_curve.cheap_bp(np.stack([np.zeros(len(face)), face]))
+    figures["cheap_bp"] = summed(at_mid, weight)
+    figures["dealt_cheap_bp"] = summed(as_dealt, weight)
+    figures["gap_value"] = summed(as_dealt * dv01)
+    figures |= changes(
+        figures["cheap_bp"], summed(on_curve.of_legs(on_curve.past.cheap_bp), weight)
+    )
+    if horizon is not None:
+        rolled, faults = on_curve.rolldown(dealt, horizon)
+        figures["rolldown"] = summed(face * rolled / 100)
+        earned = summed(carried["carry"] + carried["pull_to_par"]) + figures["rolldown"]
+        figures["carry_roll_bp"] = earned / np.append(np.abs(dv01), size)
+    return figures, faults

@@ -1,0 +1,113 @@
+"""Each column of a screen, declared once for the functions, the sheets and the printed report."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bondrv.core.bonds.markets import MARKET_NAMES
+from bondrv.core.rv.desk.advice import advice
+from bondrv.core.rv.desk.groups import GroupScreen
+from bondrv.core.rv.desk.past import Past, against_past
+from bondrv.core.rv.desk.screened import ScreenedDay
+from bondrv.udfs.tables.quotes import QuotedTable
+
+
+class Format(NamedTuple):
+    cell: str  # a spreadsheet's number format; blank for text
+    text: str  # Python's
+
+
+TEXT, DATE, COUNT = Format("", ""), Format("d mmm yyyy", "%Y-%m-%d"), Format("0", ".0f")
+RATE, PRICE, PLAIN = Format("0.000%", ".3%"), Format("0.000", ".3f"), Format("0.0", ".1f")
+SIGNED, SIGNED_PRICE = Format("+0.0;-0.0;0.0", "+.1f"), Format("+0.000;-0.000;0.000", "+.3f")
+
+
+@dataclass(frozen=True)
+class Source:
+    """What the columns are worked out from."""
+
+    table: QuotedTable
+    screened: ScreenedDay
+    past: Past
+
+    @property
+    def found(self) -> GroupScreen:
+        return self.screened.found
+
+    @cached_property
+    def against_past(self) -> dict[str, Any]:
+        return against_past(self.found.screen, self.past)
+
+
+class ScreenColumn(NamedTuple):
+    heading: str
+    format: Format
+    value: Callable[[Source], Any]  # for each bond that is screened
+    of_every_row: bool = False  # or for each row of the table, even one that has failed
+
+
+def _market(source: Source) -> Any:
+    return np.array([*MARKET_NAMES, ""], object)[source.table.market[source.table.rows.kept]]
+
+
+def _price_gap(source: Source) -> Any:
+    return source.table.as_quoted(source.found.screen.model_price - source.table.quotes.mid)
+
+
+def _advice(source: Source) -> Any:
+    return np.full(len(source.table.id), advice(source.screened), object)
+
+
+def _status(source: Source) -> Any:
+    return np.array(source.table.rows.status(source.found.screen.status), object)
+
+
+_DECLARED: dict[str, tuple[str, Format, Callable[[Source], Any]]] = {
+    "group": ("Group", TEXT, lambda s: s.found.groups.names[s.found.groups.number]),
+    "market": ("Market", TEXT, _market),
+    "is_linker": ("Linker", TEXT, lambda s: s.table.bonds.is_linker),
+    "settle": ("Settlement", DATE, lambda s: s.table.bonds.settle),
+    "years": ("Years", PLAIN, lambda s: s.found.years),
+    "price": ("Price", PRICE, lambda s: s.table.as_quoted(s.table.quotes.mid)),
+    "bid": ("Bid", PRICE, lambda s: s.table.as_quoted(s.table.quotes.bid)),
+    "ask": ("Ask", PRICE, lambda s: s.table.as_quoted(s.table.quotes.ask)),
+    "yield": ("Yield", RATE, lambda s: s.table.in_season(s.screened.day.bonds.priced.yld)),
+    "model_price": ("Fair price", PRICE, lambda s: s.table.as_quoted(s.found.screen.model_price)),
+    "model_bid": ("Fair bid", PRICE, lambda s: s.table.as_quoted(s.found.model_bid)),
+    "model_ask": ("Fair ask", PRICE, lambda s: s.table.as_quoted(s.found.model_ask)),
+    "model_yield": ("Fair yield", RATE, lambda s: s.table.in_season(s.found.screen.model_yield)),
+    "par_yield": ("Par yield", RATE, lambda s: s.found.par_yields(s.table.bonds)),
+    "cheap_bp": ("Cheap (bp)", SIGNED, lambda s: s.found.screen.cheap_bp),
+    "price_gap": ("Cheap (points)", SIGNED_PRICE, _price_gap),
+    "premium_bp": ("Coupon premium (bp)", SIGNED, lambda s: s.found.premium_bp),
+    "z_score": ("Z to curve", SIGNED, lambda s: s.found.screen.z_score),
+    "rank": ("Rank", COUNT, lambda s: s.found.screen.rank),
+    "signal": ("Signal", TEXT, lambda s: s.found.screen.signal),
+    "fitted": ("Fitted", TEXT, lambda s: s.found.fitted),
+    "n_bonds": ("Bonds fitted", COUNT, lambda s: s.found.sizes[s.found.groups.number]),
+    "noise_bp": ("Noise (bp)", PLAIN, lambda s: s.found.screen.noise_bp),
+    "change_bp": ("Change (bp)", SIGNED, lambda s: s.against_past["change_bp"]),
+    "mean_bp": ("Usual (bp)", SIGNED, lambda s: s.against_past["mean_bp"]),
+    "stdev_bp": ("Std dev (bp)", PLAIN, lambda s: s.against_past["stdev_bp"]),
+    "history_z": ("Z to past", SIGNED, lambda s: s.against_past["history_z"]),
+    "is_new": ("New", TEXT, lambda s: s.against_past["is_new"]),
+}
+SCREEN_COLUMNS = {
+    "id": ScreenColumn("ID", TEXT, lambda s: s.table.id, of_every_row=True),
+    "name": ScreenColumn("Bond", TEXT, lambda s: s.table.name, of_every_row=True),
+    "maturity": ScreenColumn("Maturity", DATE, lambda s: s.table.maturity, of_every_row=True),
+    "coupon": ScreenColumn("Coupon", RATE, lambda s: s.table.coupon, of_every_row=True),
+    **{name: ScreenColumn(*declared) for name, declared in _DECLARED.items()},
+    "advice": ScreenColumn("Advice", TEXT, _advice, of_every_row=True),
+    "status": ScreenColumn("Remarks", TEXT, _status, of_every_row=True),
+}
+
+
+def column_of(name: str, source: Source) -> Any:
+    """A value for each row of the table."""
+    column = SCREEN_COLUMNS[name]
+    values = column.value(source)
+    return values if column.of_every_row else source.table.rows.scatter(values)
