@@ -8,7 +8,7 @@ import numpy as np
 
 from bondrv.addin.cli.daily_report import print_unused, tracked
 from bondrv.addin.cli.flags import Settings
-from bondrv.core.arrays import FloatArray
+from bondrv.core.arrays import BoolArray
 from bondrv.core.faults import Faults
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.rv.history.prices import DatedPrices
@@ -35,23 +35,22 @@ def read_folder(
 
     header, bonds = _every_bond(record.downloads)
     place = {key: row for row, key in enumerate(bonds)}
-    dates, rows, prices = [], [], []
-    for download in record.downloads:
-        clean = _clean_prices(download)
-        priced = np.isfinite(clean)
-        dates += [download.date] * priced.sum()
-        rows += [place[key] for key in download.keys[priced]]
-        prices.append(clean[priced])
-    quotes = DatedPrices(
-        np.array(dates, "M8[D]"), np.array(rows, np.intp), np.concatenate(prices), Faults(), []
-    )
+    dates = np.array([download.date for download in record.downloads])
+    prices, latest = np.full((len(dates), len(place)), np.nan), np.full(len(place), np.nan)
+    for row, download in enumerate(record.downloads):
+        table, live = download.table, _is_live(download)
+        at = np.array([place.get(key, -1) for key in download.keys], np.intp)
+        latest[at[live]] = table.as_quoted(table.quotes.mid)[live]
+        # A history knows a stale price by its not changing, even where the quote is a yield.
+        quoted = live | (~table.quotes.left_over.good(len(at)) & (at >= 0))
+        prices[row, at[quoted]] = latest[at[quoted]]
+    day, bond = np.isfinite(prices).nonzero()
+    quotes = DatedPrices(dates[day], bond, prices[day, bond], Faults(), [])
     return Cells([header, *bonds.values()], len(bonds) + 1, len(header)), quotes, own
 
 
-def _clean_prices(download: Download) -> FloatArray:
-    """NaN for a bond that has no key or no live quote."""
-    table, quotes = download.table, download.table.quotes
-    return np.where(quotes.outdated | (download.keys == ""), np.nan, table.as_quoted(quotes.mid))
+def _is_live(download: Download) -> BoolArray:
+    return np.isfinite(download.quote) & (download.keys != "")
 
 
 def _every_bond(downloads: Sequence[Download]) -> tuple[list[Any], dict[str, list[Any]]]:
@@ -67,7 +66,7 @@ def _every_bond(downloads: Sequence[Download]) -> tuple[list[Any], dict[str, lis
             sheet.places.get(fields.get(at, ""), by_heading.get(heading_key(heading)))
             for at, heading in enumerate(header)
         ]
-        priced = np.isfinite(_clean_prices(download))
+        priced = _is_live(download)
         for row, key in zip(download.table.rows.kept[priced], download.keys[priced], strict=True):
             if key not in bonds:
                 bonds[key] = [None if at is None else sheet.body[row][at] for at in places]

@@ -3,6 +3,8 @@
 from functools import cache
 from itertools import groupby
 
+import numpy as np
+
 from bondrv.workbooks.files.output import csv_text
 from bondrv.workbooks.samples.downloads import daily_downloads
 from support.shared import market_file
@@ -30,3 +32,12 @@ def split_by_date(name, folder, first=0, last=None):
     for day, rows in days[first:last]:
         (folder / f"{day}.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
     return folder
+
+
+def past_rows(morning):
+    """A morning's past as a sheet holds it: a header of ids, then a row a date, newest first."""
+    past = morning.past
+    grid = np.where(np.isnan(past.cheap_bp), None, past.cheap_bp.round(4)).tolist()
+    days = past.dates.astype("M8[s]").tolist()
+    rows = [[day, *row] for day, row in zip(days, grid, strict=True)]
+    return [["date", *past.keys], *rows[::-1]]

@@ -1,8 +1,10 @@
 """`bondrv daily`, and `bondrv history` on a folder, from arguments to files."""
 
+import cProfile
 import csv
 import io
 import os
+import pstats
 from datetime import datetime
 from pathlib import Path
 
@@ -16,7 +18,7 @@ from bondrv.workbooks.files.downloads import files_in
 from bondrv.workbooks.files.quotes import read_quote_file
 from bondrv.workbooks.files.record import read_record
 from bondrv.workbooks.samples.downloads import STALE_ID, STORIES
-from support.downloads import sample_days, save_days, split_by_date
+from support.downloads import past_rows, sample_days, save_days, split_by_date
 from support.shared import market_file
 from support.sheets import records
 
@@ -254,12 +256,12 @@ def test_the_past_of_italy_is_rv_historys_and_a_later_file_changes_none_of_it(ca
         pairs = (((day, id_), bp) for day, *row in rows for id_, bp in zip(ids, row, strict=True))
         return {key: bp for key, bp in pairs if bp not in (None, "")}
 
-    past = cells(run_morning(read_record(files, settings)).past)
+    past = cells(past_rows(run_morning(read_record(files, settings))))
     history = cells(RV_HISTORY(*model, "output=cheap_bp"))
     newest = max(history)[0]
     assert len(past) > 2_500
     assert past == pytest.approx({k: bp for k, bp in history.items() if k[0] < newest}, abs=1e-4)
-    earlier = cells(run_morning(read_record(files[:6], settings)).past)
+    earlier = cells(past_rows(run_morning(read_record(files[:6], settings))))
     assert earlier.items() <= past.items()
 
     table, _ = screened(capsys, folder, "--terms", terms)
@@ -284,6 +286,42 @@ def test_history_takes_a_folder_that_holds_its_terms(capsys, folder):
     daily = figures(screened(capsys, folder, "--set", "include=UST*")[0], "cheap_bp")
     del daily[STALE_ID]
     assert figures(today, "cheap_bp") == pytest.approx(daily, abs=1e-6)
+
+
+def test_history_by_issuer_agrees_with_daily_on_every_bond_of_the_sample(capsys):
+    folder = save_days(Path("sample"), sample_days(62))
+    rows = history_of(folder, "--model", "smooth", "--set", "group_by=auto")
+    capsys.readouterr()
+    today = {id_: row for (day, id_), row in rows.items() if day == "2026-12-21"}
+    daily, _ = screened(capsys, folder)
+    assert today.keys() == daily.keys()
+    assert today[STALE_ID]["status"][:5] == daily.pop(STALE_ID)["status"][:5] == "stale"
+    assert len({row["group"] for row in daily.values()}) == 2
+    for ours, theirs in (("cheap_bp",) * 2, ("mean_bp",) * 2, ("z_score", "history_z")):
+        assert len(figures(daily, theirs)) > 0.9 * len(daily)
+        assert figures(today, ours) == pytest.approx(figures(daily, theirs), abs=1e-6)
+
+
+def test_a_back_test_of_several_groups_is_refused(capsys, folder):
+    flags = "--out", "z.csv", "--backtest", "pnl.csv", "--set", "group_by=auto"
+    assert main(["history", str(folder), *flags]) != 0
+    assert "--backtest hedges along one curve" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("file", "flags"),
+    [
+        ("fedinvest-2023-04-11.csv", ()),
+        ("tradeweb-2025-08-20.csv", ()),
+        ("lqd-holdings.csv", ("--market", "US_CORP", "--date", "2025-08-20")),
+    ],
+)
+def test_a_real_file_is_read_once_and_screened_once(file, flags):
+    with cProfile.Profile() as profile:
+        assert main(["daily", str(market_file(file)), *flags]) == 0
+    calls = {name: counts[0] for (_, _, name), counts in pstats.Stats(profile).stats.items()}
+    assert (calls["read_bond_table"], calls["screen_day"]) == (1, 1)
+    assert Path("bondrv-morning.xlsx").exists()
 
 
 def test_history_joins_terms_to_a_folder_as_to_one_file():

@@ -19,7 +19,7 @@ from bondrv.workbooks.files.record import read_record
 from bondrv.workbooks.kit import Tick
 from bondrv.workbooks.kit.formulas import Call, nodes_of
 from bondrv.workbooks.samples.downloads import STALE_ID
-from support.downloads import sample_days
+from support.downloads import past_rows, sample_days
 from support.libreoffice import calc, printed_pages  # noqa: F401
 from support.shared import market_file
 from support.sheets import records
@@ -62,7 +62,7 @@ def book(calc, path):
 
 
 def quotes():
-    return [list(row) for row in sample().today.rows]
+    return [list(row) for row in sample().basket.rows]
 
 
 def screen_of(rows, settle=SETTLE, *options):
@@ -70,7 +70,7 @@ def screen_of(rows, settle=SETTLE, *options):
 
 
 def past_of(id_):
-    header, *rows = sample().past
+    header, *rows = past_rows(sample())
     return [row[header.index(id_)] for row in rows]
 
 
@@ -168,7 +168,7 @@ def test_only_one_formula_fits_and_it_reads_only_the_window():
         if isinstance(node, Call) and node.function.startswith(("RV_", "FIT_", "RICH_", "BOND_"))
     ]
     assert sorted(calls) == ["RV_SCREEN", "RV_TICKET"]
-    assert built.names["Past"].height == 1 + WINDOW < len(sample().past)
+    assert built.names["Past"].height == 1 + WINDOW < len(past_rows(sample()))
 
 
 def test_choose_another_group(book):
@@ -245,7 +245,7 @@ def test_paste_another_markets_download(calc, tmp_path):
     with calc.open(path) as book:
         assert stale_in_calc(book, path) == []
         assert book.value("Morning!A3") == book.value("Trade!A3") == ""
-        treasuries = screen_of(morning.today.rows, datetime(2023, 4, 11), "US_TREASURY")
+        treasuries = screen_of(morning.basket.rows, datetime(2023, 4, 11), "US_TREASURY")
         assert_lists_show(book, treasuries, "US")
 
         book.write("Bonds!A1", [[None] * 8] * 450)
@@ -345,7 +345,7 @@ def test_pick_legs(book, legs):
 def test_a_trade_that_cannot_be_dealt_says_why_and_shows_no_gain(book, legs, cause):
     book.write("Legs", legs)
     assert cause in book.value("Trade!A3")
-    assert panel(book, "Trade")["Gain if back on the curve"] == ""
+    assert panel(book, "Trade")["The whole gap, in money"] == ""
 
 
 def test_a_linkers_ticket_is_indexed_and_no_real_yield_passes_for_repo(calc, tmp_path):
@@ -403,7 +403,8 @@ def test_a_files_text_stays_text():
     for rows in days.values():
         rows[31][1] = '=HYPERLINK("x")'
     morning = run_morning(read_record(days, {}))
-    morning = replace(morning, today=replace(morning.today, source='"&A1&".csv'))
+    dated = replace(morning.download.dated, source='"&A1&".csv')
+    morning = replace(morning, download=replace(morning.download, dated=dated))
     saved = without_charts(morning_book(morning).to_bytes())
     for tab in ("Bonds", "Past"):
         cells = [c for row in saved[tab] for c in row if c.value == '=HYPERLINK("x")']

@@ -103,7 +103,9 @@ def test_one_file_of_many_dates_is_the_same_record():
     stacked = {"all.csv": [header, *(row for rows in days.values() for row in rows[1:])]}
     apart, together = read_record(days, {}), read_record(stacked, {})
     assert dates(together) == ["2026-12-17", "2026-12-18", "2026-12-21"]
-    assert [each.rows for each in together.downloads] == [each.rows for each in apart.downloads]
+    assert [each.dated.rows for each in together.downloads] == [
+        each.dated.rows for each in apart.downloads
+    ]
 
 
 @pytest.mark.parametrize(
@@ -116,23 +118,27 @@ def test_one_file_of_many_dates_is_the_same_record():
         ("yield", (4.1, 4.0, 4.3), (4.15, 4.0, 4.35)),
     ],
 )
-def test_a_quote_that_the_market_left_behind_becomes_the_last_price(heading, before, after):
+def test_a_quote_that_the_market_left_behind_is_stale_until_it_is_typed_over(
+    heading, before, after
+):
     days = {"2026-12-01.csv": before, "2026-12-02.csv": after}
     record = read_record({day: table(*q, heading=heading) for day, q in days.items()}, UST)
     first, second = record.downloads
     assert np.isfinite(first.quote).all()
     assert np.isnan(second.quote).tolist() == [False, True, False]
-    price = 100 if heading == "yield" else 98
-    assert second.rows[2][3:] == [None, pytest.approx(price, abs=0.005)]
-    again = read_record({"2026-12-02.csv": second.rows}, second.settings).downloads[0]
+    rows = second.marked_rows()
+    (again,) = read_record({"2026-12-02.csv": rows}, second.dated.settings).downloads
     assert np.array_equal(again.quote, second.quote, equal_nan=True)
+    rows[2][3] *= 1.001
+    (edited,) = read_record({"2026-12-02.csv": rows}, second.dated.settings).downloads
+    assert np.isfinite(edited.quote).all()
 
 
 def test_a_stale_price_is_not_fitted_even_at_the_short_end():
     days = sample_days(2)
     before, today = days.values()
     today[1][-2:] = before[1][-2:]
-    rows = read_record(days, {}).downloads[-1].rows
+    rows = read_record(days, {}).downloads[-1].marked_rows()
     fitted = dict(RV_SCREEN("2026-12-22", rows, "columns=id,fitted"))
     assert [id_ for id_, is_fitted in fitted.items() if not is_fitted] == ["UST001", STALE_ID]
 
@@ -145,7 +151,7 @@ def test_a_bond_with_a_row_for_each_side_is_one_bond_live_or_stale():
         return [[*header, "side"], *both]
 
     days = {"2026-12-01.csv": sided(99.0, 98.0, 97.0), "2026-12-02.csv": sided(99.5, 98.0, 97.5)}
-    rows = read_record(days, UST).downloads[-1].rows
+    rows = read_record(days, UST).downloads[-1].marked_rows()
     first_rows = records(RV_SCREEN("2026-12-03", rows, "UST; model=ytm; degree=1"))[::2]
     assert [row["price"] for row in first_rows] == pytest.approx([99.5, 98, 97.5])
     assert [row["status"].startswith("stale") for row in first_rows] == [False, True, False]
@@ -155,7 +161,7 @@ def test_a_row_with_an_earlier_date_of_its_own_is_stale():
     today, earlier = datetime(2026, 12, 2), datetime(2026, 11, 20)
     rows = table(99.0, 98.0, 97.0, dated=[today, earlier, today])
     (download,) = read_record({"prices.csv": rows}, UST).downloads
-    assert [row["last_price"] for row in records(download.rows)] == [None, 98, None]
+    assert np.isnan(download.quote).tolist() == [False, True, False]
 
 
 def test_bonds_without_ids_are_followed_by_their_terms_and_not_their_rows():

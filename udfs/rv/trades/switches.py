@@ -7,7 +7,7 @@ import numpy as np
 from bondrv.core.bonds.dates import MAX_YEARS
 from bondrv.core.curves.fits.benchmark import is_bill_or_strip
 from bondrv.core.doubts import doubt
-from bondrv.core.rv.desk.policy import CLASSIC, DESK
+from bondrv.core.rv.desk.policy import CLASSIC, DESK, Grouping
 from bondrv.core.rv.trades.switches import Dealable
 from bondrv.udfs.cells.arguments import BondRange, OneSettle
 from bondrv.udfs.cells.numbers import number, whole_number
@@ -55,6 +55,8 @@ def RV_SWITCHES(settle: OneSettle, bonds: BondRange, options: Options) -> Table:
     On request: sell_name and buy_name.
     """
     policy = read_policy(replace(DESK, settings=CLASSIC.settings), settle, options)
+    if policy.curve is not None and policy.grouping is Grouping.ISSUER:
+        policy = replace(policy, grouping=Grouping.CURRENCY)  # no issuer needs bonds enough to fit
     quoted = read_quoted_table(
         settle, bonds, options, every_currency=policy.curve is None, linkers=LinkerRows.ALONE
     )

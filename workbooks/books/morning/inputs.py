@@ -207,7 +207,7 @@ def _past(sheet: Sheet, morning: Morning) -> Area:
     sheet.values("A5", [["Date", *ids]], Style("header"))
     if morning.has_past:
         newest_first = past.cheap_bp[::-1, known].round(_DECIMALS)
-        cells = np.where(np.isnan(newest_first), None, newest_first).tolist()
+        cells = np.where(np.isnan(newest_first), np.array(None), newest_first).tolist()
         sheet.values(
             "A6", [[cell_of(day)] for day in past.dates[::-1]], Style(number_format=look.DATE)
         )

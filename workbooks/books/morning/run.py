@@ -101,7 +101,7 @@ def run_morning(
         raise nothing_usable(unused[len(record.unused) :])
     (newest, today), earlier = days[-1], days[:-1]
     past = Past.of([found.screened for _, found in earlier], today.screened.day.key)
-    shares_a_bond = ~np.isnan(past.cheap_bp).all(axis=1)
+    shares_a_bond = np.isfinite(past.cheap_bp).sum(axis=1) > 0
     for download, _ in compress(earlier, ~shares_a_bond):
         why = f"it has no id in common with the newest file, {newest.source}"
         unused.append(Unused(download.source, why, download.date))

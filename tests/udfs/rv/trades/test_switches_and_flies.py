@@ -17,6 +17,7 @@ from bondrv.udfs import (
     CURVE_FACTORS,
     RICH_CHEAP,
     RV_FLY,
+    RV_SCREEN,
     RV_SWITCHES,
 )
 from support.baskets import SETTLE, file_rows, made_bonds, repriced
@@ -51,10 +52,11 @@ def two_sided(count=70):
     return rows
 
 
+@pytest.mark.parametrize("group_by", ["auto", "none"])
 @pytest.mark.parametrize(("max_gap", "days"), [(0.5, 183), (2, 731), (200, 73_050)])
-def test_switches_are_the_best_of_every_pair(max_gap, days):
+def test_switches_are_the_best_of_every_pair(max_gap, days, group_by):
     bonds = two_sided()
-    model = columns(RICH_CHEAP(SETTLE, bonds, "US_TREASURY"))["model_yield"]
+    model = columns(RICH_CHEAP(SETTLE, bonds, "US_TREASURY", "group_by", group_by))["model_yield"]
     bid, ask = ([by_quantlib(*row[1:3], row[side]) for row in bonds[1:]] for side in (3, 4))
     best = {}
     for (s, sell), (b, buy) in permutations(enumerate(bonds[1:]), 2):
@@ -63,7 +65,8 @@ def test_switches_are_the_best_of_every_pair(max_gap, days):
         if near and sell[5] == buy[5] and gain > best.get(s, (0,))[0]:
             best[s] = gain, s, b
     expected = sorted(best.values(), reverse=True)
-    found = records(RV_SWITCHES(SETTLE, bonds, "US_TREASURY; top=999", "max_gap", max_gap))
+    stated = "US_TREASURY; top=999" + "; group_by=none" * (group_by == "none")
+    found = records(RV_SWITCHES(SETTLE, bonds, stated, "max_gap", max_gap))
     assert [(r["sell"], r["buy"]) for r in found] == [(f"B{s}", f"B{b}") for _, s, b in expected]
     assert len(found) > 10
     for row, (gain, s, b) in zip(found, expected, strict=True):
@@ -108,7 +111,7 @@ def test_a_switch_in_a_spread_crosses_the_bid_and_ask_in_that_spread():
 def test_real_treasuries_give_sensible_switches():
     rows = file_rows("fedinvest-2023-04-11.csv")
     arguments = "2023-04-12", rows, "US_TREASURY; model=spline; min_years=1"
-    screen = {row["id"]: row for row in records(RICH_CHEAP(*arguments))}
+    screen = {row["id"]: row for row in records(RV_SCREEN(*arguments))}
     found = records(RV_SWITCHES(*arguments))
     assert len(found) == 20
     for row in found:
@@ -175,11 +178,38 @@ def test_a_fly_says_why_it_cannot_be_built():
         ("fedinvest-2023-04-11.csv", "2023-04-11", "US_TREASURY"),
     ],
 )
-def test_a_list_led_by_bills_and_strips_is_doubted_and_its_cure_works(file, settle, market):
-    call = settle, file_rows(file), market, "columns=sell_name,buy_name"
-    assert len(RV_SWITCHES(*call)) == 21
-    why = BONDRV_WHY()[1][1]
-    assert "switches pair a bill or strip with another kind" in why
-    _, *pairs = RV_SWITCHES(*call, why.split()[-1])
+def test_bills_and_strips_are_never_paired_with_bonds(file, settle, market):
+    _, *pairs = RV_SWITCHES(settle, file_rows(file), market, "columns=sell_name,buy_name")
     assert {name.split()[0] for pair in pairs for name in pair} <= {"UKT", "T"}
     assert len(pairs) == 20
+
+
+def test_a_table_of_bills_alone_has_its_switches():
+    rows = file_rows("fedinvest-2023-04-11.csv")
+    bills = [row for row in rows if "BILL" in str(row[1])]
+    assert records(RV_SWITCHES("2023-04-11", bills, "US_TREASURY; model=ytm; degree=1"))
+
+
+@pytest.mark.parametrize(
+    ("file", "settle", "options"),
+    [
+        ("tradeweb-2025-08-20.csv", "2025-08-22", "GOVT; model=smooth"),
+        ("lqd-holdings.csv", "2025-08-22", "US_CORP; model=smooth"),
+    ],
+)
+def test_each_switch_gains_the_gap_of_the_screen_within_one_issuer(file, settle, options):
+    call = settle, file_rows(file), options
+    screen = {row["id"]: row for row in records(RV_SCREEN(*call))}
+    found = records(RV_SWITCHES(*call, "top=30"))
+    assert len(found) == 30
+    for row in found:
+        sell, buy = screen[row["sell"]], screen[row["buy"]]
+        assert sell["group"] == buy["group"]
+        assert row["gain_bp"] + row["cost_bp"] == approx(buy["cheap_bp"] - sell["cheap_bp"])
+
+
+def test_issuers_with_too_few_bonds_give_no_switch_and_say_why():
+    header, *rows = two_sided(12)
+    pairs = [[*row[:5], f"Issuer {'ABCDEF'[n // 2]}"] for n, row in enumerate(rows)]
+    assert len(RV_SWITCHES(SETTLE, [header, *pairs], "US_TREASURY")) == 1
+    assert any("its group needs 3 bonds" in why for _, why in BONDRV_WHY())
