@@ -42,7 +42,7 @@ BOND_TABLE_OPTIONS: tuple[Option[Any], ...] = (*TERMS_TABLE_OPTIONS, PRICE_UNIT,
 # For functions whose curve is an argument.
 ON_CURVE_OPTIONS = tuple(option for option in BOND_TABLE_OPTIONS if option is not CURVE)
 
-STALE_QUOTE = "stale_quote"  # a row is stale for as long as its quote equals this column
+STALE_QUOTE = "stale_quote"  # a row is stale while its price, yield or bid equals this column
 _SINGLE_QUOTES = ("price", "bid", "ask", "dirty_price", "last_price", "yield")  # the best first
 _LONGEST_SETTLEMENT = 5  # business days
 
@@ -50,7 +50,7 @@ _LONGEST_SETTLEMENT = 5  # business days
 @dataclass(frozen=True)
 class QuotedTable(BondTable):
     quotes: Quotes  # of the good rows
-    given: FloatArray  # the mid as the table states it, price or yield; by place in the input
+    given: FloatArray  # as stated, price or yield: the bids, then the asks, by place in the input
     # Where linkers' `quotes` are restated; by place in the input.
     quote_scale: FloatArray | None = None  # the price as quoted, over that in `quotes`
     season: FloatArray | None = None  # what adjusting for it added to the yield; else NaN
@@ -143,10 +143,10 @@ def read_quoted_table(
         Code.CROSSED,
     )
     quotes = Quotes(bid, ask, len(fields) == 2, stale)
-    given = (columns[0].values + columns[-1].values) / 2
+    given = np.array([columns[0].values, columns[-1].values])
     if STALE_QUOTE in table.sheet:
         marked = table.sheet.read(STALE_QUOTE, read_numbers, options).values
-        quotes = quotes.with_left_over((np.abs(given - marked) < 1e-10)[table.rows.kept])
+        quotes = quotes.with_left_over((np.abs(given[0] - marked) < 1e-10)[table.rows.kept])
     quoted = QuotedTable(**vars(table), quotes=quotes, given=given).without(faults)
     if quoted.bonds.is_linker.any():
         quoted = _in_real_prices(quoted, measure, index)

@@ -55,7 +55,7 @@ class Download:
     def quote(self) -> FloatArray:
         """As it was given, whether a price or a yield; NaN unless it is live."""
         table = self.table
-        return np.where(table.quotes.outdated, np.nan, table.given[table.rows.kept])
+        return np.where(table.quotes.outdated, np.nan, table.given.mean(axis=0)[table.rows.kept])
 
     def with_left_over(self, old: BoolArray) -> "Download":
         """With these quotes known to be those of an earlier date."""
@@ -70,7 +70,7 @@ class Download:
         place = table.sheet.places.get(STALE_QUOTE, len(rows[0]))
         marks: list[Any] = [STALE_QUOTE, *[None] * (len(rows) - 1)]
         for row in table.rows.kept[list(table.quotes.left_over)].tolist():
-            marks[row + 1] = float(table.given[row])
+            marks[row + 1] = float(table.given[0, row])
         return [[*r[:place], mark, *r[place + 1 :]] for r, mark in zip(rows, marks, strict=True)]
 
 

@@ -295,7 +295,7 @@ def test_history_by_issuer_agrees_with_daily_on_every_bond_of_the_sample(capsys)
     today = {id_: row for (day, id_), row in rows.items() if day == "2026-12-21"}
     daily, _ = screened(capsys, folder)
     assert today.keys() == daily.keys()
-    assert today[STALE_ID]["status"][:5] == daily.pop(STALE_ID)["status"][:5] == "stale"
+    assert today.pop(STALE_ID)["status"][:5] == daily.pop(STALE_ID)["status"][:5] == "stale"
     assert len({row["group"] for row in daily.values()}) == 2
     for ours, theirs in (("cheap_bp",) * 2, ("mean_bp",) * 2, ("z_score", "history_z")):
         assert len(figures(daily, theirs)) > 0.9 * len(daily)

@@ -194,7 +194,7 @@ def test_mark_a_price_and_give_a_stale_bond_a_live_one(book):
     rows, past = quotes(), book.read("Past!")
     marked, stale = (next(r for r in rows if r[1] == id_) for id_ in ("UST040", STALE_ID))
     marked[5:7] = marked[5] - 0.75, marked[6] - 0.75
-    stale[5:7] = stale[7] - 0.01, stale[7] + 0.01
+    stale[5:7] = stale[5] - 0.01, stale[6] + 0.01
     for row in (marked, stale):
         book.write(f"Bonds!F{rows.index(row) + 1}", [row[5:7]])
     screen = screen_of(rows)
@@ -316,10 +316,10 @@ def test_pick_legs(book, legs):
     for leg in dealt:
         row, per_100 = shown[leg["id"]], held[leg["id"]]
         assert [row["Face"], row["To pay"]] == approx([leg["face"], leg["invoice"]], abs=0.005)
-        # BOND_CARRY is at the mid price and reads the curve itself; 0.1 bp covers both.
-        for heading, key in (("Carry", "carry"), ("Roll-down", "rolldown")):
-            expected = per_100[key] * leg["face"] / 100
-            assert row[heading] == approx(expected, abs=0.1 * abs(leg["dv01"]))
+        # BOND_CARRY is at the mid price, and the ticket at the bid or the ask.
+        carry, rolldown = (per_100[key] * leg["face"] / 100 for key in ("carry", "rolldown"))
+        assert row["Carry"] == approx(carry, abs=0.1 * abs(leg["dv01"]))
+        assert row["Roll-down"] == approx(rolldown, rel=2e-3)
 
     size = sum(leg["dv01"] for leg in dealt if leg["dv01"] > 0)
     weights = {leg["id"]: leg["dv01"] / size for leg in dealt}

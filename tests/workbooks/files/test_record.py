@@ -118,9 +118,7 @@ def test_one_file_of_many_dates_is_the_same_record():
         ("yield", (4.1, 4.0, 4.3), (4.15, 4.0, 4.35)),
     ],
 )
-def test_a_quote_that_the_market_left_behind_is_stale_until_it_is_typed_over(
-    heading, before, after
-):
+def test_a_quote_left_behind_is_stale_until_it_is_typed_over(heading, before, after):
     days = {"2026-12-01.csv": before, "2026-12-02.csv": after}
     record = read_record({day: table(*q, heading=heading) for day, q in days.items()}, UST)
     first, second = record.downloads
@@ -219,13 +217,13 @@ def test_a_recognised_download_needs_no_market(name, date, market, tmp_path):
     path = tmp_path / (name if name.startswith("fedinvest") else "download.csv")
     path.write_bytes(market_file(name).read_bytes())
     (download,) = read_record([path], {}).downloads
-    assert (str(download.date), download.settings["market"]) == (date, market)
+    assert (str(download.date), download.dated.settings["market"]) == (date, market)
 
 
 def test_a_companys_bonds_are_never_taken_for_its_governments():
     rows = [["id", "name", "maturity", "coupon", "price"]]
     rows += [["IT0005557084", "BTPS 3.6 09/35", datetime(2035, 9, 29), 0.036, 99.0]]
-    assert read_record({"2026-12-01.csv": rows}, {}).downloads[0].settings["market"] == "GOVT"
+    assert read_record({"2026-12-01.csv": rows}, {}).downloads[0].dated.settings["market"] == "GOVT"
     rows += [["IT0004794159", "ENEL 5 02/35", datetime(2035, 2, 20), 0.05, 101.0]]
     with pytest.raises(InputError, match="--market is missing"):
         read_record({"2026-12-01.csv": rows}, {})
