@@ -393,6 +393,7 @@ class _RvHistoryOptions(_BondConvexityOptions, total=False):
     floor_column: _Values | None
     form: _Values | None
     frequency_column: _Values | None
+    group_by: _Values | None
     id_column: _Values | None
     in_kind_until_column: _Values | None
     include: _Values | None
@@ -1034,11 +1035,6 @@ class _RvBacktestOptions(_BondConvexityOptions, total=False):
     yield_frequency_column: _Values | None
     yield_method_column: _Values | None
 
-class _RvTicketOptions(_BondCarryOptions, total=False):
-    cpi: _Values | None
-    curve: _Values | None
-    horizon: _Values | None
-
 class _FitSmoothOptions(_CdsCurveFromBondsOptions, total=False):
     cpi: _Values | None
     curve: _Values | None
@@ -1121,6 +1117,7 @@ class _RvSwitchesOptions(_BondMeasuresOptions, total=False):
     anchor: bool | None
     degree: _Values | None
     form: _Values | None
+    group_by: _Values | None
     knots: _Values | None
     leave_one_out: bool | None
     max_gap: _Values | None
@@ -1134,6 +1131,28 @@ class _RvSwitchesOptions(_BondMeasuresOptions, total=False):
     short_rate: _Values | None
     top: _Values | None
     weights: _Values | None
+
+class _RvTicketOptions(_BondCarryOptions, total=False):
+    anchor: bool | None
+    cpi: _Values | None
+    curve: _Values | None
+    degree: _Values | None
+    form: _Values | None
+    group_by: _Values | None
+    horizon: _Values | None
+    knots: _Values | None
+    leave_one_out: bool | None
+    max_years: _Values | None
+    measure: _Values | None
+    min_years: _Values | None
+    model: _Values | None
+    nonnegative: bool | None
+    past: _Values | None
+    premium: bool | None
+    robust: bool | None
+    short_rate: _Values | None
+    weights: _Values | None
+    window: _Values | None
 
 class _RichCheapOptions(_FitCurveOptions, total=False):
     columns: _Values | None
@@ -1956,7 +1975,7 @@ def cds_basis(settle: _Values, bonds: _Values, curve: _Values, credit_curve: _Va
     Columns: id, maturity, coupon, price, yield, z_spread, asw, pecs, cds_spread, cds_basis,
     risky_price (the bond's value on the CDS curve), price_gap, rank (1 is the cheapest),
     signal, status. BUY needs a negative basis and an ask below risky_price by threshold; SELL
-    the reverse.
+    the reverse. A table of several issuers is doubted, and gets no signals.
 
     Args:
         settle: Settlement date.
@@ -2925,6 +2944,8 @@ def rv_history(bonds: _Values, prices: _Values, *options: _Values, **named: Unpa
     note (prices that could not be used). On request: date, observations. The mean and the
     deviation are those of the window dates before as_of.
 
+    All the bonds share one curve. With group_by=auto each issuer has its own, as in RV_SCREEN.
+
     output=scores is the default. output=cheap_bp and output=z_score give that figure on every
     date: a date column, then a column a bond, headed by its id.
 
@@ -2945,9 +2966,9 @@ def rv_screen(settle: _Values, bonds: _Values, *options: _Values, **named: Unpac
     their issuer's real curve; with cpi, model_yield allows for the season in which each pays.
 
     past adds change_bp, mean_bp, history_z and is_new, and on request stdev_bp. Also on
-    request: model_price, price_gap, years, settle, market, bid, ask, model_bid, model_ask,
-    fitted; its group's n_bonds, noise_bp and par_yield at its maturity; and advice, if the
-    curve does not suit.
+    request: model_price, price_gap, years, settle, market, is_linker, bid, ask, model_bid,
+    model_ask and fitted; its group's n_bonds, noise_bp and par_yield at its maturity; and
+    advice, which says so if the curve does not suit the bonds.
 
     output=groups gives a row a group: group, n_bonds, noise_bp, rmse_bp, premium_slope; on
     request status.
@@ -2961,8 +2982,9 @@ def rv_switches(settle: _Values, bonds: _Values, *options: _Values, **named: Unp
     r"""Switches from a richer bond into a cheaper one of like maturity and the same issuer, ranked
     by the residual gained after selling at the bid and buying at the ask.
 
-    Each bond is listed once at most as the one to sell, with its best replacement. Residuals
-    are those of RICH_CHEAP under the same options, and a bond with a status there is left out.
+    Each bond is listed once at most as the one to sell, with its best replacement. Each issuer
+    has its own curve, by default Nelson-Siegel. The residuals are those of RV_SCREEN under the
+    same model, and a bond that has a status there, such as a bill or a strip, is left out.
 
     Columns: rank, sell, buy, sell_maturity, buy_maturity, gain_bp (after cost_bp, the cost of
     crossing from both mids), pickup_bp (the yield bought less the yield sold), ratio (face to
@@ -2985,6 +3007,15 @@ def rv_ticket(settle: _Values, bonds: _Values, legs: _Values, *options: _Values,
     negative if received) and dv01; status. The last row is the total. horizon and repo add, in
     money, carry (coupon income less financing), and at a constant yield pull_to_par and
     horizon_dv01.
+
+    On request: weight, which is a leg's DV01 over that of the trade's larger side; and for the
+    total, pickup_bp, the yield bought less the yield sold.
+
+    These are also on request, and use the curves that RV_SCREEN fits under the same options:
+    rolldown, in money; carry_roll_bp, which is carry, pull_to_par and rolldown over the DV01;
+    cheap_bp at mid prices and dealt_cheap_bp at the prices dealt; gap_value, the money that
+    dealt_cheap_bp stands for, of which little may ever be gained; and with past, change_bp,
+    mean_bp, stdev_bp and history_z. In the total, each leg counts by its weight.
 
     Args:
         settle: Settlement date.
