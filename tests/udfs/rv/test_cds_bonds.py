@@ -201,3 +201,16 @@ def test_a_wild_price_shapes_no_credit_curve_and_gets_no_signal():
     assert with_it[-1][1].startswith("D: suspect")
     wild = records(CDS_BASIS(TODAY, table, CURVE, CREDIT, "US_CORP"))[3]
     assert (wild["price"], wild["signal"], wild["status"][:7]) == (prices[3], "", "suspect")
+
+
+@pytest.mark.parametrize(
+    ("issuers", "signals"),
+    [(["Ford Motor Co", "FORD MOTOR COMPANY"], ["BUY"] * 2), (["Ford", "Visa"], [""] * 2)],
+)
+def test_one_cds_curve_gives_no_signal_to_several_issuers(issuers, signals):
+    maturities = [TODAY + timedelta(days) for days in (1000, 1800)]
+    prices = [price - 3 for price in fair_prices(maturities, 0.05, market="US_CORP")]
+    table = table_of(issuer=issuers, maturity=maturities, coupon=[0.05] * 2, price=prices)
+    found = columns(CDS_BASIS(TODAY, table, CURVE, CREDIT, "US_CORP"))
+    assert found["signal"] == signals
+    assert ("2 issuers" in found["status"][0]) == (not any(signals))
