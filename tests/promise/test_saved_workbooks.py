@@ -1,34 +1,71 @@
-"""Workbooks that release 1.0 wrote, recalculated in Calc by today's functions.
+"""Workbooks that releases 1.0 and 1.1 wrote, recalculated in Calc by today's functions.
 
-They are its examples, and its `screen` of made-up quotes in a vendor's text. Never rewrite them.
+They are built on made-up quotes. Never rewrite them.
 """
 
-import os
+import re
 from pathlib import Path
-from unittest import mock
 
 import pytest
+from openpyxl.worksheet.cell_range import CellRange
 
 from support.libreoffice import running_calc
 from support.workbooks import stale_in_calc
 
-SAVED = sorted(Path(__file__).with_name("workbooks_1.0").glob("*.xlsx"))
-# They were saved with AVX2 arithmetic. On one date of `history` the two taus all but meet, and
-# there other kernels move residuals by 0.0001 bp, under release 1.0 too.
-KERNELS_AS_SAVED = {
-    "OPENBLAS_CORETYPE": "Haswell",
-    "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
-}
+SAVED = sorted(Path(__file__).parent.glob("workbooks_*/*.xlsx"))
+
+# The ranges that a correction in docs/upgrading.md changes, as {"what-if": ["Trades!D6:J20"]}.
+CORRECTED: dict[str, list[str]] = {}
+
+# On one date of `history` the two taus all but meet, so the prices fix that date's curve only
+# loosely. Its residuals and their statistics differ by up to 0.00014 bp between processors.
+PRECISION = {"history": 0.0005}
+_DECIMAL = re.compile(r"(\d+\.\d{10,})")
 
 
 @pytest.fixture(scope="module")
 def calc():
-    with mock.patch.dict(os.environ, KERNELS_AS_SAVED), running_calc() as session:
+    with running_calc() as session:
         yield session
+
+
+def is_same(stored, live, precision):
+    """A curve block has labels such as `knot 8.390894477102414`, whose last digit may differ."""
+
+    def pieces(cell):
+        if not isinstance(cell, str):
+            return [cell]
+        return [float(each) if at % 2 else each for at, each in enumerate(_DECIMAL.split(cell))]
+
+    return pieces(live) == pytest.approx(pieces(stored), abs=precision)
+
+
+def holds(where, sheet, row, column):
+    cells = CellRange(where)
+    return cells.title == sheet and (row + 1, column + 1) in cells.cells
 
 
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: path.stem)
 def test_it_has_no_error_and_keeps_its_values(calc, path):
     with calc.open(path) as book:
         assert book.errors() == {}
-        assert stale_in_calc(book, path) == []
+        stale = stale_in_calc(book, path)
+    precision, corrected = PRECISION.get(path.stem, 1e-6), CORRECTED.get(path.stem, [])
+    changed = [cell for cell in stale if not is_same(*cell[3:], precision)]
+    assert [cell for cell in changed if not any(holds(at, *cell[:3]) for at in corrected)] == []
+    assert [at for at in corrected if not any(holds(at, *cell[:3]) for cell in changed)] == []
+
+
+@pytest.mark.parametrize(
+    ("stored", "live", "same"),
+    [
+        ("knot 8.390894477102414", "knot 8.390894477102412", True),
+        ("knot 8.390894477102414", "knot 8.390994477102414", False),
+        ("knot 8.390894477102414", "gap 8.390894477102414", False),
+        ("BUY", "", False),
+        (1.5, "", False),
+        (1.5, 1.5001, False),
+    ],
+)
+def test_what_counts_as_a_change(stored, live, same):
+    assert is_same(stored, live, 1e-6) == same
