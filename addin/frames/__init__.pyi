@@ -1975,7 +1975,8 @@ def cds_basis(settle: _Values, bonds: _Values, curve: _Values, credit_curve: _Va
     Columns: id, maturity, coupon, price, yield, z_spread, asw, pecs, cds_spread, cds_basis,
     risky_price (the bond's value on the CDS curve), price_gap, rank (1 is the cheapest),
     signal, status. BUY needs a negative basis and an ask below risky_price by threshold; SELL
-    the reverse. A table of several issuers is doubted, and gets no signals.
+    the reverse. A table of several issuers is doubted, and gets no signals. On request: name,
+    and years to maturity.
 
     Args:
         settle: Settlement date.
@@ -2121,7 +2122,8 @@ def cds_value(trade_date: _Values, maturity: _Values, spread: _Values, coupon: _
     price, survival (the probability of no default by maturity), risky_annuity (years).
 
     Of the position, in money and positive for a gain: clean_value, accrued, market_value (their
-    sum), cs01 (if spreads widen 1 bp), jump_to_default (if default came now). Then status.
+    sum), cs01 (if spreads widen 1 bp), jump_to_default (if default came now). Then status. On
+    request: years, the time to maturity.
 
     Args:
         trade_date: The day on which the position is valued.
@@ -2223,7 +2225,7 @@ def credit_cva(settle: _Values, maturity: _Values, coupon: _Values, curve: _Valu
     valuation adjustment. With `vol`, exposures come from a lognormal tree of rates.
 
     Columns: date, exposure (value with no default, that day's payment included), lgd, pod,
-    survival, discount, pv_loss. On request: payment, recovered, expected_loss.
+    survival, discount, pv_loss. On request: payment, recovered, expected_loss, years.
 
     Args:
         settle: Settlement date.
@@ -2487,6 +2489,18 @@ def curve_par(curve: _Values, term: _Values, *options: _Values, **named: Unpack[
         term: Years, a tenor such as "18M", or a date.
     """
 
+def curve_parts(curve: _Values, term: _Values, *options: _Values, **named: Unpack[_BondParseOptions]) -> pd.DataFrame:
+    r"""The parts of a fitted curve, with a row for each term.
+
+    A Nelson-Siegel or Svensson curve gives years, level, slope, curvature, zero (their sum, the
+    continuous zero rate) and status. A curve of FIT_YTM gives years, bid_yield, ask_yield,
+    bid_bp and ask_bp (each side's yield less the mid's) and status.
+
+    Args:
+        curve: A curve block, from CURVE_BUILD or a FIT function.
+        term: Years, a tenor such as "18M", or a date.
+    """
+
 def curve_shift(curve: _Values, shift: _Values, *options: _Values, **named: Unpack[_CdsSurvivalOptions]) -> list[list[Any]]:
     r"""A new curve block, with the par yields moved and bootstrapped again.
 
@@ -2678,7 +2692,8 @@ def future_basis(settle: _Values, bonds: _Values, contract: _Values, month: _Val
     for each 1 held; also for the issuer's other bonds), rank (1 is the cheapest), status. Net
     basis and the forwards need repo. yield_vol adds fair_price, switch_value, fair_net_basis
     and probability. On request: name, maturity, coupon, price, yield, dv01, future_price,
-    contract_face, last_trade.
+    contract_face, last_trade, contract_dv01 (future_dv01 in money, for one contract) and
+    contracts_per_million (to sell for each million of face held).
 
     A column headed deliverable, of TRUE or FALSE, overrules the tests of a bond's life.
 
@@ -2764,7 +2779,8 @@ def linker_measures(settle: _Values, bonds: _Values, cpi: _Values, *options: _Va
     Columns: id, yield (real), index_ratio, accrued, dirty_price and dv01 (in money, per 100),
     duration, last_print (the last month of cpi that the quote can have known), status. Money
     needs a base_cpi for each bond. An eight-month gilt's ratio is that of its next coupon. On
-    request: name, maturity, coupon, price.
+    request: name, maturity, coupon, price, and known_until (the last day whose reference index
+    last_print fixes).
 
     The nominal curve or benchmark_yield adds breakeven and fisher_breakeven, and curve adds
     curve_breakeven, which allows for the lag and for seasonality. seasonality adds

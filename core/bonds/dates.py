@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, DateArray, IntArray
+from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray
 
 EARLIEST = np.datetime64("1900-03-01", "D")  # Excel's serials are wrong before this
 LATEST = np.datetime64("2399-12-31", "D")
@@ -43,6 +43,11 @@ def add_months(
     month, day = month_and_day(dates)
     day = np.where(end_of_month & (day == month_length(month)), 31, day)
     return date_in_month(month + months, day)
+
+
+def years_between(start: DateArray | np.datetime64, end: DateArray) -> FloatArray:
+    """Years of 365.25 days, for a chart's axis or a rough weight."""
+    return days_between(start, end) / 365.25
 
 
 def days_between(start: DateArray | np.datetime64, end: DateArray | np.datetime64) -> IntArray:

@@ -25,6 +25,11 @@ def lagged(dates: DateArray) -> tuple[IntArray, FloatArray]:
     return month - LAG, (day - 1) / month_length(month)
 
 
+def fixed_until(last_print: DateArray) -> DateArray:
+    """The last day whose reference is known, once the print for this date's month is out."""
+    return (last_print.astype("M8[M]") + LAG).astype("M8[D]")
+
+
 @dataclass(frozen=True)
 class Reading:
     """Figures from an index. NaN has a fault; one that rests on a substitute has a doubt."""

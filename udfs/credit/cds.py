@@ -1,11 +1,12 @@
 """Credit default swaps on the ISDA standard model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
 
 from bondrv.core.arrays import BP, DateArray
+from bondrv.core.bonds.dates import years_between
 from bondrv.core.credit.cds import Contracts, curve_date_faults
 from bondrv.core.credit.cds_bootstrap import credit_curve_from_spreads
 from bondrv.core.credit.cds_position import Marks, marks_at_spread, marks_on_curve
@@ -190,6 +191,7 @@ def CDS_VALUE(
 
     Of the position, in money and positive for a gain: clean_value, accrued, market_value (their
     sum), cs01 (if spreads widen 1 bp), jump_to_default (if default came now). Then status.
+    On request: years, the time to maturity.
 
     Args:
         trade_date: The day on which the position is valued.
@@ -211,7 +213,9 @@ def CDS_VALUE(
         "jump_to_default": size * (marks.loss - marks.upfront),
     }
     rows, keep = trades.rows.without(marks.faults)
-    return rows.table({name: values[keep] for name, values in columns.items()})
+    table = rows.table({name: values[keep] for name, values in columns.items()})
+    years = years_between(trades.trade, trades.maturity)[keep]
+    return replace(table, extra={"years": rows.scatter(years)})
 
 
 @worksheet_function(category="Credit", example='=CDS_SURVIVAL(CreditCurve, "5Y")')

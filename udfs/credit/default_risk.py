@@ -6,6 +6,7 @@ import numpy as np
 
 from bondrv.core.arrays import BP
 from bondrv.core.bonds.checks import term_faults
+from bondrv.core.bonds.dates import years_between
 from bondrv.core.bonds.daycount import DayCount
 from bondrv.core.bonds.terms import make_bonds
 from bondrv.core.bonds.yields import dirty_price_from_yield
@@ -73,7 +74,7 @@ def CREDIT_CVA(
     valuation adjustment. With `vol`, exposures come from a lognormal tree of rates.
 
     Columns: date, exposure (value with no default, that day's payment included), lgd, pod,
-    survival, discount, pv_loss. On request: payment, recovered, expected_loss.
+    survival, discount, pv_loss. On request: payment, recovered, expected_loss, years.
     """
     bond = read_exposed((settle, maturity, coupon), curve, [hazard, recovery], options)
     exposures = bond.alone("CREDIT_FAIR_VALUE takes several").exposures
@@ -92,6 +93,7 @@ def CREDIT_CVA(
             "payment": exposures.flows.amount,
             "recovered": exposures.exposure - losses.lgd,
             "expected_loss": losses.lgd * losses.pod,
+            "years": years_between(exposures.flows.bonds.settle[0], exposures.flows.date),
         },
     )
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from bondrv.core.arrays import BP, FloatArray
 from bondrv.core.curves.curve import Curve, continuous_from_rate, rate_from_continuous
-from bondrv.core.curves.fits.models import FittedCurve
+from bondrv.core.curves.fits.models import FittedCurve, NelsonSiegelCurve, YieldPolynomial
 from bondrv.core.doubts import doubt_figures
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.blocks.curve_block import COMPOUNDING, CurveArg
 from bondrv.udfs.cells.arguments import Times
 from bondrv.udfs.cells.column import Column
@@ -156,3 +156,26 @@ def CURVE_SPREADS(curve: CurveArg, govt_curve: CurveArg, tenors: Times, options:
         "spread": (yields[0] - yields[1]) / BP,
     }
     return rows.table(columns, faults)
+
+
+@worksheet_function(
+    category="Curves", example='=CURVE_PARTS(FIT_NS(Settle, Bonds, "US_TREASURY"), {2;5;10})'
+)
+def CURVE_PARTS(curve: CurveArg, term: Times, options: Options) -> Table:
+    """The parts of a fitted curve, with a row for each term.
+
+    A Nelson-Siegel or Svensson curve gives years, level, slope, curvature, zero (their sum, the
+    continuous zero rate) and status. A curve of FIT_YTM gives years, bid_yield, ask_yield, bid_bp
+    and ask_bp (each side's yield less the mid's) and status.
+    """
+    rows, (t,) = _on_axis(curve, term)
+    if isinstance(curve, NelsonSiegelCurve):
+        level, slope, curvature = curve.components(t)
+        parts = {"level": level, "slope": slope, "curvature": curvature}
+        return rows.table({"years": t, **parts, "zero": level + slope + curvature})
+    if not isinstance(curve, YieldPolynomial):
+        raise InputError("curve has no parts: give a curve of FIT_NS, FIT_SVENSSON or FIT_YTM")
+    mid, *sides = curve.yields(t).T
+    bid, ask = sides or (mid, mid)
+    gaps = {"bid_bp": (bid - mid) / BP, "ask_bp": (ask - mid) / BP}
+    return rows.table({"years": t, "bid_yield": bid, "ask_yield": ask, **gaps})

@@ -59,7 +59,9 @@ def FUTURE_BASIS(
     implied_repo, forward_price, forward_yield, future_dv01, hedge_ratio (futures face to sell for
     each 1 held; also for the issuer's other bonds), rank (1 is the cheapest), status. Net basis and
     the forwards need repo. yield_vol adds fair_price, switch_value, fair_net_basis and probability.
-    On request: name, maturity, coupon, price, yield, dv01, future_price, contract_face, last_trade.
+    On request: name, maturity, coupon, price, yield, dv01, future_price, contract_face, last_trade,
+    contract_dv01 (future_dv01 in money, for one contract) and contracts_per_million (to sell for
+    each million of face held).
 
     A column headed deliverable, of TRUE or FALSE, overrules the tests of a bond's life.
     """
@@ -79,7 +81,7 @@ def FUTURE_BASIS(
         "future_dv01": basis.future_dv01,
     }
     dv01 = basket.priced.risk.dv01
-    columns = {
+    columns: dict[str, Any] = {
         "id": table.id,
         **{name: basket.scatter(values) for name, values in figures.items()},
         "hedge_ratio": rows.scatter(basis.hedge_ratio(dv01)),
@@ -97,6 +99,8 @@ def FUTURE_BASIS(
         "future_price": np.full(rows.size, basis.future_price),
         "contract_face": np.full(rows.size, future.terms.face),
         "last_trade": np.full(rows.size, future.last_trade),
+        "contract_dv01": columns["future_dv01"] * future.terms.face / 100,
+        "contracts_per_million": columns["hedge_ratio"] * 1e6 / future.terms.face,
     }
     return Table(columns, extra, np.arange(rows.size))
 

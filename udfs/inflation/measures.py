@@ -16,7 +16,7 @@ from bondrv.core.inflation.breakevens import (
     plain_breakeven,
 )
 from bondrv.core.inflation.carry import curve_repo, linker_carry
-from bondrv.core.inflation.index import PriceIndex
+from bondrv.core.inflation.index import PriceIndex, fixed_until
 from bondrv.core.inflation.linkers import Linkers, yield_out_of_season
 from bondrv.core.inflation.old_gilts import quoted_duration
 from bondrv.udfs.blocks.curve_block import CURVE
@@ -78,7 +78,8 @@ def LINKER_MEASURES(settle: OneSettle, bonds: BondRange, cpi: AnyIndex, options:
     Columns: id, yield (real), index_ratio, accrued, dirty_price and dv01 (in money, per 100),
     duration, last_print (the last month of cpi that the quote can have known), status. Money needs
     a base_cpi for each bond. An eight-month gilt's ratio is that of its next coupon.
-    On request: name, maturity, coupon, price.
+    On request: name, maturity, coupon, price, and known_until (the last day whose reference index
+    last_print fixes).
 
     The nominal curve or benchmark_yield adds breakeven and fisher_breakeven, and curve adds
     curve_breakeven, which allows for the lag and for seasonality. seasonality adds seasonal_yield.
@@ -108,6 +109,7 @@ def LINKER_MEASURES(settle: OneSettle, bonds: BondRange, cpi: AnyIndex, options:
         columns = {name: rows.scatter(values[rows.kept]) for name, values in columns.items()}
     columns["status"] = rows.status(status.take(kept.searchsorted(rows.kept)))
     extra = {"maturity": table.maturity, "coupon": table.coupon, "price": price}
+    extra["known_until"] = fixed_until(columns["last_print"])
     return Table({"id": table.id, **columns}, extra | table.on_request, np.arange(rows.size))
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bondrv.core.bonds.dates import years_between
 from bondrv.core.bonds.issuers import issuer_key
 from bondrv.core.doubts import doubt
 from bondrv.core.rv.cds_basis import basis_screen
@@ -42,6 +43,7 @@ def CDS_BASIS(
     risky_price (the bond's value on the CDS curve), price_gap, rank (1 is the cheapest), signal,
     status. BUY needs a negative basis and an ask below risky_price by threshold; SELL the reverse.
     A table of several issuers is doubted, and gets no signals.
+    On request: name, and years to maturity.
     """
     refuse_unused_market(options, options[QUOTE], "z_spread", "asw", keep=PECS_OPTIONS)
     credit_curve.settle_faults(np.array([settle])).raise_first()
@@ -59,4 +61,5 @@ def CDS_BASIS(
         found = replace(found, signal=np.full(len(table.bonds), "", object))
     figures = {name: on_sheet(name, values) for name, values in found.measures.items()}
     figures |= {"price_gap": found.price_gap, "rank": found.rank, "signal": found.signal}
-    return ranked_table(table, risky.priced, figures, found.status, options)
+    extra = {"years": years_between(settle, table.bonds.maturity)}
+    return ranked_table(table, risky.priced, figures, found.status, options, extra=extra)

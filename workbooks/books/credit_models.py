@@ -92,9 +92,10 @@ def _cva(front: Sheet) -> None:
     call = f"=CREDIT_CVA({bond}, {_MODEL}, Settings)"
     losses = front.table("D5", call, "Losses", _COUPON_ROWS, _FORMATS)
     front.widths |= {"K": 2}
-    life = f'=IFERROR(({losses["date"]}-Settle)/365.25, "")'
-    years = book.workings.formula(book.workings.free_column(), life)
-    points = Points("Loss", years, losses["pv_loss"])
+    years = book.workings.table(
+        book.workings.free_column(), f'{call[:-1]}, "columns=years")', rows=_COUPON_ROWS
+    )
+    points = Points("Loss", years["years"], losses["pv_loss"])
     title = "Present value of the expected loss on each date"
     front.chart("L4:T19", title, points, y_title="Per 100", y_format="0.00")
     parts.red_line(front, losses, value, implied, implied["status"])

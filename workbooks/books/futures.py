@@ -17,7 +17,7 @@ _HELD = {"TSY033": 25e6, "TSY045": 10e6, "TSY055": -6e6}
 
 _BASES = ("gross_basis", "net_basis", "fair_net_basis")
 _SHOWN = ("rank", "name", "id", "conversion_factor", "delivery", *_BASES, "implied_repo")
-_WORKINGS = "price dv01 future_dv01 contract_face last_trade future_price fair_price"
+_WORKINGS = "price dv01 contract_dv01 contracts_per_million last_trade future_price fair_price"
 _FORMATS = {
     "conversion_factor": "0.0000###",
     "delivery": look.DATE,
@@ -109,9 +109,7 @@ def _figures(front: Sheet, result: Area, best: Area) -> None:
     show("Price, as a decimal", "future_price", "0.0000")
     show("Fair price", "fair_price", "0.0000")
     show("Switch option (points)", "switch_value", look.PRICE)
-    risk, face = (best[key].cell(0) for key in ("future_dv01", "contract_face"))
-    a_contract = f'=IF(ISNUMBER({risk}), {risk}*{face}/100, "")'
-    front.figure(front.panel(), "DV01 of a contract", a_contract, look.DECIMAL)
+    show("DV01 of a contract", "contract_dv01", look.DECIMAL)
     show("Last trading day", "last_trade", look.DATE)
     count = f"=COUNT({result['conversion_factor']})"
     front.figure(front.panel(), "Deliverable bonds", count, look.COUNT)
@@ -200,7 +198,7 @@ def _hedge(sheet: Sheet, result: Area, best: Area) -> None:
         workings.free_column(),
         {
             key: parts.each_looked_up(result, chosen, key)
-            for key in ("dv01", "hedge_ratio", "status", "status_code")
+            for key in ("dv01", "hedge_ratio", "contracts_per_million", "status", "status_code")
         },
     )
     ratio, status = found["hedge_ratio"], found["status"]
@@ -215,7 +213,7 @@ def _hedge(sheet: Sheet, result: Area, best: Area) -> None:
     columns = {
         "dv01": money(f"{found['dv01']}/100"),
         "hedge_ratio": f"={ratio}",
-        "Contracts to sell": money(f"{ratio}/{best['contract_face'].cell(0)}"),
+        "Contracts to sell": money(f"{found['contracts_per_million']}/1E+6"),
         "status": f'=IF({names}&{faces}="", "", IF(ISNUMBER({ratio}), {sound}, {unknown}))',
     }
     sheet.heading("C4:F4", "Its risk")
@@ -225,7 +223,7 @@ def _hedge(sheet: Sheet, result: Area, best: Area) -> None:
     contracts, top = risk["Contracts to sell"], table.cell(table.height + 1)
     whole = f'SUMPRODUCT(1*({names}&{faces}<>""))=COUNT({contracts})'
     total, dv01 = f"ROUND(SUM({contracts}), 0)", f"SUM({risk['dv01']})"
-    left = f"{dv01}-{total}*{best['future_dv01'].cell(0)}*{best['contract_face'].cell(0)}/100"
+    left = f"{dv01}-{total}*{best['contract_dv01'].cell(0)}"
     order = f'IF({total}<0, "BUY ", "SELL ")&ABS({total})&" "&Contract&" "&ContractMonth'
     sheet.heading(top.sized(1, 2), "The hedge")
     figures = {"DV01 of the bonds": dv01, "Futures": order, "DV01 left": left}

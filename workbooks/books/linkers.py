@@ -8,6 +8,7 @@ import bondrv.workbooks.samples.inflation as inflation_samples
 import bondrv.workbooks.samples.markets as samples
 from bondrv.workbooks.kit import Area, Bars, Book, Line, Points, Sheet
 from bondrv.workbooks.kit.book import day_text
+from bondrv.workbooks.kit.sheet import Sheets
 
 _BOND_ROWS, _TERMS_ROWS, _INDEX_ROWS, _LISTED, _CURVE_STEPS = 1000, 300, 1500, 6, 60
 _MOST_LINKERS = 120
@@ -99,7 +100,7 @@ def _measures(sheet: Sheet, factors: Area, in_32nds: str) -> Area:
     money = ("index_ratio", "dirty_price", "duration", "dv01")
     shown = ("name", "maturity", "price", "yield", "seasonal_yield", *_BREAKEVENS, *money, "status")
     options = f'{_TABLE}, "curve", Curve, "seasonality", {factors}'
-    asked = f'"columns=id,last_print,{",".join(shown)}"'
+    asked = f'"columns=id,last_print,known_until,{",".join(shown)}"'
     call = f"=LINKER_MEASURES(Settle, Bonds, Prints, {options}, {asked})"
     workings = sheet.book.workings
     result = workings.table(workings.free_column(), call, "Result", _BOND_ROWS + 1)
@@ -143,23 +144,28 @@ def _screen(front: Sheet, result: Area, factors: Area) -> tuple[Area, Area]:
 
 
 def _figures(front: Sheet, result: Area, life: Area) -> None:
-    def rate(curve: str, years: int) -> str:
-        return f"CURVE_YIELD({curve}, {years})"
-
     front.section("Index")
     known = result["last_print"]
     front.figure(front.panel(), "Last print", f'=IF(COUNT({known}), MAX({known}), "")', "mmm yyyy")
     reference = '=IFERROR(CPI_REFERENCE(Settle, Prints, Settings), "")'
     front.figure(front.panel(), "Reference index", reference, "0.00000")
-    for title, nominal in (("Real par yields", ""), ("Breakevens", "Curve")):
+    breakevens = _breakevens(front.book, parts.numbers(_TENORS), len(_TENORS))
+    for title, figures in (
+        ("Real par yields", [f"CURVE_YIELD(RealCurve, {years})" for years in _TENORS]),
+        ("Breakevens", [f"{cell}/10000" for cell in breakevens.cells]),
+    ):
         front.section(title)
-        for years in _TENORS:
-            real = rate("RealCurve", years)
-            figure = f"{rate(nominal, years)}-{real}" if nominal else real
+        for years, figure in zip(_TENORS, figures, strict=True):
             # A fitted curve can be anywhere outside its bonds.
             near = f"AND({years}>MIN({life})-1, {years}<MAX({life})+1.5)"
             shown = f'=IF({near}, IFERROR({figure}, ""), "")'
             front.figure(front.panel(), f"{years} years", shown, look.PERCENT)
+
+
+def _breakevens(book: Sheets, years: str | Area, count: int) -> Area:
+    """A hidden column of the nominal curve over the real, in basis points."""
+    call = f'=CURVE_SPREADS(Curve, RealCurve, {years}, "columns=spread")'
+    return book.workings.table(book.workings.free_column(), call, rows=count + 1)["spread"]
 
 
 def _short_lists(front: Sheet, screen: Area, in_32nds: str) -> None:
@@ -174,9 +180,7 @@ def _short_lists(front: Sheet, screen: Area, in_32nds: str) -> None:
 
 
 def _carry(sheet: Sheet, result: Area) -> Area:
-    workings, last = sheet.book.workings, f"MAX({result['last_print']})"
-    # The first day of the third month after the last print.
-    known = f"{last}+93-DAY({last}+92)"
+    workings, known = sheet.book.workings, f"MAX({result['known_until']})"
     horizon = workings.formula(workings.free_column(), f'=IF(Horizon="", {known}, Horizon)')
     note = f'"Per 100 of face, financed at repo to "&{day_text(horizon)}'
     sheet.note = workings.formula(
@@ -217,15 +221,16 @@ def _charts(front: Sheet, life: Area, screen: Area, result: Area, carried: Area)
         {
             "years": f"=MIN({life})+(MAX({life})-MIN({life}))*{steps}",
             "real": '=IFERROR(CURVE_YIELD(RealCurve, [years]), "")',
-            "breakeven": '=IFERROR(CURVE_YIELD(Curve, [years])-[real], "")',
         },
     )
+    in_bp = _breakevens(front.book, curves["years"], _CURVE_STEPS + 1)
+    lines = {"real": curves["real"], "breakeven": workings.step(f'IFERROR({in_bp}/10000, "")')}
 
     def points(name: str, y: Area, colour: str, size: int = 5) -> Points:
         return Points(name, life, y, colour, size=size)
 
     def line(key: str) -> Line:
-        return Line("Curve", curves["years"], curves[key], look.NAVY)
+        return Line("Curve", curves["years"], lines[key], look.NAVY)
 
     axes: dict[str, Any] = {"x_title": "Years to maturity"}
     quoted = points("As quoted", result["yield"], look.GREY, 3)

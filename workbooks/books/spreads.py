@@ -156,21 +156,20 @@ def _basis(sheet: Sheet, front: Sheet, bonds: Area) -> Area:
     sheet.settings(sheet.panel(6), settings, choices={"sort": ("cheapest", "input")})
     columns = (
         "rank,name,maturity,price,z_spread,asw,pecs,cds_spread,cds_basis,risky_price,"
-        "price_gap,signal,status"
+        "price_gap,signal,status,years"
     )
     call = f'=CDS_BASIS(Settle, Bonds, SwapCurve, CreditCurve, Settings, "columns={columns}")'
     result = sheet.table("D20", call, "Result", bonds.height, {"cds_basis": look.SIGNED_BP})
     sheet.widen(result["name"], parts.NAME_WIDTH)
     sheet.widen(result["status"], parts.STATUS_WIDTH)
+    sheet.hidden_columns.append(result["years"])
 
-    workings = sheet.book.workings
-    life = '=IFERROR(({}-Settle)/365.25, "")'
-    years = workings.formula(workings.free_column(), life.format(result["maturity"]))
+    workings, years = sheet.book.workings, result["years"]
     terms = parts.numbers([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30])
     contracts = f'Settle, {terms}, CreditCurve, 100, SwapCurve, "buy_protection", 1'
-    cds = workings.table(workings.free_column(), f"=CDS_VALUE({contracts})", rows=15)
-    cds_years = workings.formula(workings.free_column(), life.format(cds["maturity"]))
-    series = Line("CDS", cds_years, cds["par_spread"]), *parts.by_signal(result, years, "pecs")
+    call = f'=CDS_VALUE({contracts}, "columns=years,par_spread")'
+    cds = workings.table(workings.free_column(), call, rows=15)
+    series = Line("CDS", cds["years"], cds["par_spread"]), *parts.by_signal(result, years, "pecs")
     for on, at in ((front, "H20:O35"), (sheet, "D4:J18")):
         title = "The issuer's bonds (PECS) against its CDS"
         on.chart(at, title, *series, y_title="Basis points", y_format="0")

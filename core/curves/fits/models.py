@@ -42,6 +42,12 @@ class NelsonSiegelCurve(FittedCurve):
         exponent = self.betas @ loadings(self.form, self.taus[None], np.ravel(t))[0]
         return np.exp(-exponent).reshape(np.shape(t))
 
+    def components(self, t: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The level, slope and curvature that add up to the continuous zero rate."""
+        t = np.maximum(t, 1e-12)  # at 0 each has a limit
+        terms = self.betas[:, None] * loadings(self.form, self.taus[None], t)[0] / t
+        return terms[0], terms[1], terms[2:].sum(axis=0)
+
 
 def powers(t: FloatArray, count: int) -> FloatArray:
     """1, t, t^2 and so on, along a new last axis."""

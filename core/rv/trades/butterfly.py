@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondrv.core.arrays import FloatArray
-from bondrv.core.bonds.dates import days_between
+from bondrv.core.bonds.dates import years_between
 from bondrv.core.bonds.workouts import Priced
 from bondrv.core.faults import Faults, InputError
 
@@ -35,7 +35,7 @@ def butterflies(legs: Priced, factors: tuple[FloatArray, FloatArray] | None) -> 
         "cash_neutral": _neutral_weights(np.ones(3), legs.dirty / dv01),
     }
     if factors is not None:
-        years = days_between(legs.flows.bonds.settle, end) / 365.25
+        years = years_between(legs.flows.bonds.settle, end)
         weights["pca"] = _neutral_weights(*(np.interp(years, factors[0], f) for f in factors[1]))
     wings, status = np.array(list(weights.values())), Faults()
     status.add(np.isnan(wings[:, 0]), "the wings are too alike to hedge both: move them apart")

@@ -168,7 +168,7 @@ def test_the_three_components_add_up_to_the_zero_rate():
     table = saved_table("nelson-siegel", "Components")
     curve = FIT_NS(samples.SETTLE, samples.treasuries(), "US_TREASURY")
     zero = flat(CURVE_ZERO(curve, table["years"], "compounding=continuous"))
-    assert table["sum"] == pytest.approx(zero, abs=1e-9)
+    assert table["zero"] == pytest.approx(zero, abs=1e-9)
 
 
 @pytest.mark.parametrize("side", ["bid", "ask"])

@@ -139,14 +139,11 @@ class ScreenBook:
 
     def curve_figures(
         self, formats: Mapping[str, str], labels: Mapping[str, str] | None = None
-    ) -> list[Area]:
+    ) -> None:
         """Rows of the curve block, in the panel."""
-        return [
-            self.front.figure(
-                self.front.panel(), (labels or {}).get(key, key), f"={self.curve_field(key)}", form
-            )
-            for key, form in formats.items()
-        ]
+        for key, form in formats.items():
+            label = (labels or {}).get(key, key)
+            self.front.figure(self.front.panel(), label, f"={self.curve_field(key)}", form)
 
     def summary(self, is_fitted: bool = True) -> None:
         front = self.front
@@ -190,11 +187,10 @@ class ScreenBook:
         title = "Cheap (+) or rich (\u2212), basis points"
         self.chart(title, *more, *self.bond_points("cheap_bp"), y_format="+0;-0;0")
 
-    def more_terms(self, formulas: Mapping[str, Any], name: str) -> Area:
-        """More hidden columns, with a row for each of `self.terms`."""
-        workings = self.book.workings
-        columns = {"years": f"={self.terms['years']}", **formulas}
-        return workings.named(workings.columns(workings.free_column(), columns), name)
+    def curve_parts(self, name: str) -> Area:
+        """The hidden table of CURVE_PARTS, with a row for each of `self.terms`."""
+        workings, call = self.book.workings, f"=CURVE_PARTS(Curve, {self.terms['years']})"
+        return workings.table(workings.free_column(), call, name, self.terms.height)
 
 
 def _if_grouped(text: str) -> str:
