@@ -21,19 +21,7 @@ _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 _LARGEST_SPILL = 10_000  # cells, in formualizer; a larger result keeps its saved values
 _MOST_PASSES = 6
 # Unlike Excel and Calc, formualizer does not apply these to each cell of a range.
-_NOT_SPREAD = (
-    "SUBSTITUTE",
-    "ISNUMBER",
-    "ISTEXT",
-    "LEFT",
-    "MID",
-    "FIND",
-    "EXP",
-    "LN",
-    "SQRT",
-    "ABS",
-    "ROUND",
-)
+_NOT_SPREAD = ("SUBSTITUTE", "ISNUMBER", "LEFT", "MID", "FIND", "ABS", "ROUND")
 
 
 @cache

@@ -1,7 +1,6 @@
 """The credit curve block: a `CreditCurve` as cells, and back."""
 
 from collections.abc import Iterable
-from math import isclose
 from typing import Annotated
 
 import numpy as np
@@ -53,9 +52,7 @@ def _decode(fields: Fields) -> CreditCurve:
         )
     dates, hazards = fields.dated_series("hazard")
     credit = CreditCurve(fields.settle, dates, hazards, fields.number("recovery", 0, 1 - 1e-9))
-    checksum = _checksum(credit, fields.dated_series("spread")[1])
-    if not isclose(checksum, fields.number("checksum"), rel_tol=1e-12, abs_tol=1e-10):
-        raise fields.damaged("a value was edited or rounded, and no longer matches checksum")
+    fields.verify(_checksum(credit, fields.dated_series("spread")[1]))
     if dates[0] <= credit.settle or dates[-1] > LATEST or hazards.min() < 0:
         raise fields.damaged("a hazard row is out of range")
     return credit

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from math import isclose
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,7 +12,6 @@ import numpy as np
 from bondrv.core.arrays import DateArray, FloatArray
 from bondrv.core.caches import content_cache
 from bondrv.core.faults import InputError
-from bondrv.udfs.cells.choices import parse_flag
 from bondrv.udfs.cells.column import UnreadableError
 from bondrv.udfs.cells.dates import read_date
 from bondrv.udfs.cells.grid import Cells, error_in, is_blank, key_of, shown, text_of
@@ -85,9 +85,6 @@ class Fields:
     def text(self, label: str) -> str:
         return self.parsed(label, text_of)
 
-    def flag(self, label: str) -> bool:
-        return self.parsed(label, parse_flag)
-
     def number(self, label: str, low: float = -np.inf, high: float = np.inf) -> float:
         value = self.parsed(label, lambda cell: parse_number(cell, None, small=True))
         if not low <= value <= high:
@@ -111,6 +108,10 @@ class Fields:
                 raise UnreadableError("is not a date cell or a date such as 2030-06-15") from None
 
         return self.parsed(label, parse)
+
+    def verify(self, checksum: float) -> None:
+        if not isclose(checksum, self.number("checksum"), rel_tol=1e-12, abs_tol=1e-10):
+            raise self.damaged("a value was edited or rounded, and no longer matches checksum")
 
     def dated_series(self, label: str) -> tuple[DateArray, FloatArray]:
         """The rows that `series_rows` wrote against dates, which must ascend."""

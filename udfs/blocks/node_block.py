@@ -1,7 +1,5 @@
 """The blocks of node curves and of shifted curves."""
 
-from math import isclose
-
 import numpy as np
 
 from bondrv.core.arrays import BP, FloatArray
@@ -53,8 +51,7 @@ def _decode_nodes(fields: Fields) -> Curve:
         index=text_of(fields.values.get("index")).upper(),
         **curve_terms(fields),
     )
-    if not isclose(_checksum(curve), fields.number("checksum"), rel_tol=1e-12, abs_tol=1e-10):
-        raise fields.damaged("a value was edited or rounded, and no longer matches checksum")
+    fields.verify(_checksum(curve))
     return curve
 
 

@@ -65,6 +65,11 @@ class Column:
         faults.add(self.blank, f"{self.name} is blank", Code.MISSING)
         return faults
 
+    def refuse_faults(self) -> None:
+        """For an argument in which a blank is allowed, but a bad entry spoils the whole."""
+        if self.faults:
+            raise InputError(f"{self.faults[min(self.faults)]} (entry {min(self.faults) + 1})")
+
     def all(self) -> Any:
         """Every value, for an argument that is of use only as a whole."""
         if not len(self):

@@ -99,7 +99,7 @@ def read_prices(name: str, cells: Cells, options: Options) -> Column:
 
 
 def read_strikes(name: str, cells: Cells, options: Options) -> Column:
-    """Contract amounts per 100, which a prospectus writes as 102%. `price_unit` does not apply."""
+    """Strikes and upfronts per 100, which are also written as 102%. `price_unit` does not apply."""
 
     def parse(cell: Any, mark: str | None) -> float:
         return parse_price(tidy(cell).removesuffix("%") if isinstance(cell, str) else cell, mark)

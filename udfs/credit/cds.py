@@ -100,11 +100,8 @@ def CDS_CURVE(
         tenors: Standard tenors such as "5Y" or 5, or maturity dates, in any order.
         spreads: The par spread of each tenor, in bp. A blank one is left out.
     """
-    for column in (tenors, spreads):
-        if column.faults:
-            raise InputError(
-                f"{column.faults[min(column.faults)]} (entry {min(column.faults) + 1})"
-            )
+    tenors.refuse_faults()
+    spreads.refuse_faults()
     if len(tenors) < len(spreads) or len(tenors) > max(spreads.height, len(spreads)):
         raise InputError(
             f"tenors has {len(tenors)} values but spreads has {len(spreads)}: give one spread each"

@@ -22,7 +22,7 @@ from bondrv.udfs.cells.column import Column, UnreadableError, parsed_column
 from bondrv.udfs.cells.grid import Cells, text_of
 from bondrv.udfs.cells.numbers import number, whole_numbers
 from bondrv.udfs.cells.options import Option, Options, one_of
-from bondrv.udfs.cells.prices import read_quoted_prices
+from bondrv.udfs.cells.prices import read_quoted_prices, read_strikes
 from bondrv.udfs.cells.results import Figures, Table
 from bondrv.udfs.cells.rows import align
 from bondrv.udfs.credit.cds_inputs import (
@@ -30,7 +30,6 @@ from bondrv.udfs.credit.cds_inputs import (
     CdsSpreads,
     Sides,
     read_cds_spreads,
-    read_points,
 )
 from bondrv.udfs.declaration import worksheet_function
 from bondrv.udfs.tables.headed import read_table
@@ -85,7 +84,7 @@ def CDS_APPROX(
         source: What the quote is: spread, upfront or price.
         duration: The contract's spread duration in years.
     """
-    read = read_cds_spreads if source == "spread" else read_points
+    read = read_cds_spreads if source == "spread" else read_strikes
     rows, (quoted, paid, years) = align([read("quote", quote, options), coupon, duration])
     if source == "spread":
         spread, upfront = quoted, desk.upfront_from_spread(quoted * BP, paid * BP, years)

@@ -14,10 +14,10 @@ from bondrv.udfs.cells.arguments import Read
 from bondrv.udfs.cells.choices import parse_choice
 from bondrv.udfs.cells.column import Column, parsed_column
 from bondrv.udfs.cells.dates import read_dates
-from bondrv.udfs.cells.grid import Cells, key_of, tidy
-from bondrv.udfs.cells.numbers import numeric_column, read_contract_spreads
+from bondrv.udfs.cells.grid import Cells, key_of
+from bondrv.udfs.cells.numbers import read_contract_spreads
 from bondrv.udfs.cells.options import Options
-from bondrv.udfs.cells.prices import parse_price
+from bondrv.udfs.cells.prices import read_strikes
 from bondrv.udfs.cells.times import read_times
 
 _SIDES = {"buy_protection": 1.0, "sell_protection": -1.0}
@@ -30,15 +30,6 @@ def read_sides(name: str, cells: Cells, _: Options) -> Column:
 def read_cds_spreads(name: str, cells: Cells, options: Options) -> Column:
     column = read_contract_spreads(name, cells, options)
     return column.reject(column.values < 0, "is negative")
-
-
-def read_points(name: str, cells: Cells, options: Options) -> Column:
-    """Points per 100, which desks also write as a percentage."""
-
-    def parse(cell: Any, mark: str | None) -> float:
-        return parse_price(tidy(cell).removesuffix("%") if isinstance(cell, str) else cell, mark)
-
-    return numeric_column(name, cells, options, parse)
 
 
 def _read_spreads_or_curve(name: str, cells: Cells, options: Options) -> Column | CreditCurve:
@@ -77,4 +68,4 @@ CdsMarket = Annotated[
     Read(_read_spreads_or_curve, "The quoted spread in bp, or a credit curve block."),
 ]
 Sides = Annotated[Column, Read(read_sides, "buy_protection or sell_protection.")]
-Points = Annotated[Column, Read(read_points)]
+Points = Annotated[Column, Read(read_strikes)]

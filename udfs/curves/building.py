@@ -139,10 +139,7 @@ def _curve(
 def quoted_entries(times: Column, values: Column, tenors: Cells) -> IntArray:
     """The entries that hold both a tenor and a value. One without the other is an error."""
     for column in (times, values):
-        if column.faults:
-            raise InputError(
-                f"{column.faults[min(column.faults)]} (entry {min(column.faults) + 1})"
-            )
+        column.refuse_faults()
         if column.blank.all():
             raise InputError(f"{column.name} is blank")
     timed, valued = (~times.blank).nonzero()[0], (~values.blank).nonzero()[0]

@@ -95,11 +95,6 @@ def nodes_of(formula: str) -> Iterator[Node]:
             waiting.extend(reversed(node.arguments))
 
 
-def names_in(formula: str) -> list[str]:
-    """The names and addresses that the formula refers to."""
-    return list(dict.fromkeys(n.text for n in nodes_of(formula) if isinstance(n, Reference)))
-
-
 @lru_cache(maxsize=1024)
 def parse(formula: str) -> Node:
     parser = _Parser(formula)

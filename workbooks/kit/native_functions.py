@@ -136,13 +136,9 @@ def _summary(function: Function) -> Function:
     return _guarded(lambda *values: function(_numbers(*values)))
 
 
-def _kth(largest: bool) -> Function:
-    def kth(values: Any, places: Any) -> Any:
-        ranked = sorted(_numbers(values), reverse=largest)
-        pick = _arithmetic(lambda k: ranked[int(k) - 1] if 1 <= k <= len(ranked) else "#NUM!")
-        return pick(places)
-
-    return _guarded(kth)
+def _small(values: Any, places: Any) -> Any:
+    ranked = sorted(_numbers(values))
+    return _arithmetic(lambda k: ranked[int(k) - 1] if 1 <= k <= len(ranked) else "#NUM!")(places)
 
 
 def _index(values: Any, row: Any, column: Any = None) -> Any:
@@ -208,9 +204,6 @@ NATIVE_FUNCTIONS: dict[str, Function] = {
     ">": _comparison(operator.gt),
     ">=": _comparison(operator.ge),
     "ABS": _arithmetic(abs),
-    "EXP": _arithmetic(math.exp),
-    "LN": _arithmetic(math.log),
-    "SQRT": _arithmetic(math.sqrt),
     "ROUND": _arithmetic(_round),
     "IF": _each(lambda test, yes, no=False: yes if as_number(test) else no),
     "IFERROR": _each(lambda value, instead: instead if is_error(value) else value),
@@ -218,8 +211,6 @@ NATIVE_FUNCTIONS: dict[str, Function] = {
     "AND": _guarded(lambda *values: all(list(map(as_number, _cells(*values))))),
     "OR": _guarded(lambda *values: any(list(map(as_number, _cells(*values))))),
     "ISNUMBER": _each(is_number),
-    "ISTEXT": _each(lambda value: isinstance(value, str) and not is_error(value)),
-    "ISERROR": _each(is_error),
     "LEFT": _each(lambda text, count: _text(text)[: int(as_number(count))]),
     "MID": _each(lambda text, at, count: _text(text)[int(as_number(at)) - 1 :][: int(count)]),
     "FIND": _each(lambda wanted, text: float(_text(text).find(wanted) + 1) or "#VALUE!"),
@@ -232,15 +223,12 @@ NATIVE_FUNCTIONS: dict[str, Function] = {
     "MAX": _summary(lambda numbers: max(numbers, default=0.0)),
     "AVERAGE": _summary(statistics.fmean),
     "STDEV": _summary(statistics.stdev),
-    "SMALL": _kth(largest=False),
-    "LARGE": _kth(largest=True),
+    "SMALL": _guarded(_small),
     "SUMPRODUCT": _guarded(_sumproduct),
     "COUNT": lambda *values: sum(map(is_number, _cells(*values))),
     "COUNTA": lambda *values: sum(cell is not None for cell in _cells(*values)),
     "COUNTIF": _guarded(_countif),
-    "ROWS": lambda values: len(as_rows(values)),
-    "COLUMNS": lambda values: len(as_rows(values)[0]),
-    "TRANSPOSE": lambda values: list(map(list, zip(*as_rows(values), strict=True))),
+    "TRANSPOSE": _guarded(lambda values: list(map(list, zip(*as_rows(values), strict=True)))),
     "INDEX": _guarded(_index),
     "MATCH": _guarded(_match),
     "VLOOKUP": _guarded(_vlookup),

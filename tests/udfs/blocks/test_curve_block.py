@@ -86,12 +86,6 @@ def test_padding_is_ignored(block, pad):
     assert readings(padded) == readings(block)
 
 
-def test_flags_survive_as_numbers():
-    rows = [["model", "any"], ["version", 1], ["on", 1.0], ["off", "FALSE"]]
-    fields = blocks.read_fields("curve", rows, "a test")
-    assert (fields.flag("on"), fields.flag("off")) == (True, False)
-
-
 def test_cut_off_at_any_row(block):
     for size in range(1, len(block)):
         assert "cut off" in refusal(block[:size])
