@@ -136,9 +136,13 @@ def _summary(function: Function) -> Function:
     return _guarded(lambda *values: function(_numbers(*values)))
 
 
-def _small(values: Any, places: Any) -> Any:
-    ranked = sorted(_numbers(values))
-    return _arithmetic(lambda k: ranked[int(k) - 1] if 1 <= k <= len(ranked) else "#NUM!")(places)
+def _kth(largest: bool) -> Function:
+    def kth(values: Any, places: Any) -> Any:
+        ranked = sorted(_numbers(values), reverse=largest)
+        pick = _arithmetic(lambda k: ranked[int(k) - 1] if 1 <= k <= len(ranked) else "#NUM!")
+        return pick(places)
+
+    return _guarded(kth)
 
 
 def _index(values: Any, row: Any, column: Any = None) -> Any:
@@ -223,7 +227,8 @@ NATIVE_FUNCTIONS: dict[str, Function] = {
     "MAX": _summary(lambda numbers: max(numbers, default=0.0)),
     "AVERAGE": _summary(statistics.fmean),
     "STDEV": _summary(statistics.stdev),
-    "SMALL": _guarded(_small),
+    "SMALL": _kth(largest=False),
+    "LARGE": _kth(largest=True),
     "SUMPRODUCT": _guarded(_sumproduct),
     "COUNT": lambda *values: sum(map(is_number, _cells(*values))),
     "COUNTA": lambda *values: sum(cell is not None for cell in _cells(*values)),
