@@ -20,7 +20,7 @@ FORMULAS = """
     ISNUMBER(A3) | LEFT("stale: x", 5)
     MID("abcdef", 2, 3) | FIND("c", "abc") | FIND("C", "abc") | DAY(46378)&MONTH(46378)&YEAR(46378)
     SUM(A1:A4) | MIN(A1:A4, 7) | MAX(B1:B4) | AVERAGE(A1:A4) | AVERAGE(B1:B4) | STDEV(A1:A4)
-    SMALL(A1:A4, 1) | SMALL(A1:A4, 3) | COUNT(A1:B4) | COUNTA(A1:B4) | COUNTIF(B1:B4, "b")
+    SMALL(A1:A4, 1) | LARGE(A1:A4, 3) | COUNT(A1:B4) | COUNTA(A1:B4) | COUNTIF(B1:B4, "b")
     SUMPRODUCT((B1:B4="b")*ISNUMBER(A1:A4)) | SUMPRODUCT({1;2}, {3;-4}) | SUM({1;2}*{10,20})
     INDEX(TRANSPOSE({1,2;3,4}), 1, 2) | INDEX({5,6}, 2)
     INDEX(B1:B4, 9) | SUM(INDEX(A1:B4, 0, 1)) | MATCH("b", B1:B4, 0) | MATCH(0, A1:A4, 0)
