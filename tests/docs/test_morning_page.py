@@ -72,4 +72,4 @@ def test_the_figures_in_the_text_are_the_samples(book):
         f"`{always['Bond']}` is a BUY too, but its Z to past is {always['Z to past']:.1f}" in text
     )
     assert f"Selling {-sold['Face']:,.0f} of `{sold['Bond']}` buys {bought['Face']:,.2f}" in text
-    assert f"gains {gain:.1f} bp" in text
+    assert f"the bond bought is {gain:.1f} bp cheaper" in text
