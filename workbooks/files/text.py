@@ -32,7 +32,9 @@ _ISO_DATE = re.compile(r"(19|2[0-3])\d\d-\d\d-\d\d", re.ASCII)
 
 def read_text_rows(content: bytes) -> list[list[Any]]:
     # Most of a quote file is digits, so the samples must be large to hold some names.
-    match = from_bytes(content, cp_isolation=_UNICODE + _CODE_PAGES, chunk_size=8192).best()
+    matches = from_bytes(content, cp_isolation=_UNICODE + _CODE_PAGES, chunk_size=8192)
+    # The best match comes first, but a code page is almost never valid UTF-8 by chance.
+    match = max(matches, key=lambda each: "utf_8" in each.could_be_from_charset, default=None)
     text = str(match).rstrip("\x1a")
     if match is None or "\0" in text[:10_000] or text.startswith(("%PDF", "PAR1")):
         raise InputError("it is neither text nor an Excel workbook")

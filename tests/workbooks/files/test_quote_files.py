@@ -102,6 +102,13 @@ NAMES = {
 }
 
 
+def test_utf_8_is_never_taken_for_a_code_page(tmp_path):
+    name = "恋础奥滥" * 3  # which also makes likely-looking Cyrillic
+    rows = "".join(f"FR99Z90020{n:02},2028-05-15,3.0,100.231\n" for n in range(20))
+    text = f"id,Maturity,Coupon,Price\n{name},2027-11-15,2.25,99.552\n{rows}"
+    assert read(tmp_path, text.encode())[1][0] == name
+
+
 @pytest.mark.parametrize("count", [4, 5000])
 @pytest.mark.parametrize("code_page", NAMES)
 def test_names_survive_their_encoding(tmp_path, code_page, count):

@@ -75,7 +75,7 @@ def RV_HISTORY(bonds: Range, prices: Range, options: Options) -> Table:
     category="Relative value",
     example='=RV_BACKTEST(Bonds, Prices, "US_TREASURY", "model=ytm; degree=5; output=summary")',
     options=(WINDOW, ENTRY, *TRADING_OPTIONS, OUTPUT, *PANEL_OPTIONS),
-    idle=("quote_date",),
+    idle=("quote_date", "issuer"),
 )
 def RV_BACKTEST(bonds: Range, prices: Range, options: Options) -> Table:
     """What trading the signals of RV_HISTORY, or with rule=residual those of RV_SCREEN, would have

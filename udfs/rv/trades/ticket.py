@@ -33,6 +33,7 @@ from bondrv.udfs.rv.trades.horizons import horizon_date
 from bondrv.udfs.rv.trades.legs import Legs, find_legs, read_legs
 from bondrv.udfs.rv.trades.positions import Positions
 from bondrv.udfs.tables.financing import HORIZON, REPO, read_repo
+from bondrv.udfs.tables.headings import COLUMN_OPTIONS
 from bondrv.udfs.tables.linkers import LinkerRows, of_the_index
 from bondrv.udfs.tables.market_data import refuse_unused_market
 from bondrv.udfs.tables.measures import QUOTE
@@ -78,6 +79,8 @@ def RV_TICKET(
     """
     if not _asks_for_a_curve(options):
         refuse_unused_market(options, options[QUOTE])
+        of_a_fit = COLUMN_OPTIONS["fit"], COLUMN_OPTIONS["fit_weight"]
+        options.doubt(of_a_fit, "has no effect, since no column that needs a curve is asked for")
     index = options[CPI]
     table = read_quoted_table(
         settle, bonds, options, REPO.name, every_currency=True, linkers=LinkerRows.KEPT, index=index
