@@ -8,6 +8,7 @@ import numpy as np
 
 from bondrv.udfs import CURVE_BUILD, CURVE_FACTORS
 from bondrv.workbooks.samples.example_inputs import EXAMPLE_INPUTS
+from bondrv.workbooks.samples.markets import corporates
 from support.sheets import column
 
 CURVE, GOVT, CREDIT, CPI, CORPORATES = (
@@ -36,7 +37,7 @@ FIRST = {
     "BOND_MONTE_CARLO": {"paths": 200},
     "BOND_CONVERT": {"target": "yield"},
     "BOND_DM": {"margin": None, "frequency": None},
-    "CDS_BASIS": {"columns": None},
+    "CDS_BASIS": {"columns": None, "bonds": [corporates()[0], *corporates()[10:0:-1]]},
     "BOND_MEASURES": {"columns": None},
     "RICH_CHEAP_MODELS": {"degree": 3},
     "CONVERTIBLE_VALUE": {"steps": 30},

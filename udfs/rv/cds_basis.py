@@ -26,7 +26,7 @@ from bondrv.udfs.tables.quotes import ON_CURVE_OPTIONS
 @worksheet_function(
     category="Credit",
     options=(THRESHOLD, SORT, *RANGE_OPTIONS, *ON_CURVE_OPTIONS),
-    example='=CDS_BASIS(Settle, Corporates, Curve, CreditCurve, "US_CORP", "include=CRP00*", '
+    example='=CDS_BASIS(Settle, IssuerBonds, Curve, CreditCurve, "US_CORP", '
     '"columns=id,pecs,cds_spread,cds_basis,signal,status")',
 )
 def CDS_BASIS(

@@ -47,6 +47,7 @@ EXAMPLE_INPUTS: Mapping[str, Any] = _BuiltOnUse(
     Linkers=inflation.linkers,
     Cpi=inflation.price_index,
     Corporates=samples.corporates,
+    IssuerBonds=lambda: samples.corporates()[:11],
     Curve=_swap_curve,
     GovtCurve=_government_curve,
     CreditCurve=_credit_curve,
