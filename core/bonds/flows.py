@@ -60,6 +60,11 @@ class CashFlows:
         )
         return replace(taken, projected=projected, uplift=uplift)
 
+    def after(self, rows: IntArray, dates: DateArray) -> IntArray:
+        """Where in the flat arrays bond `rows[i]` has its first flow after `dates[i]`."""
+        keys = row_date_keys(self.owner, self.date)
+        return keys.searchsorted(row_date_keys(rows, dates), side="right")
+
     def total(self, values: FloatArray) -> FloatArray:
         """Sum over each bond's flows, along the first axis."""
         return np.add.reduceat(values, self.first)

@@ -7,7 +7,7 @@ import numpy as np
 
 from bondrv.core.arrays import BP, DateArray, FloatArray, IntArray
 from bondrv.core.credit.cds import Contracts
-from bondrv.core.credit.survival import MAX_HAZARD, CreditCurve, Hazards, Steps
+from bondrv.core.credit.survival import MAX_HAZARD, CreditCurve
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import InputError
 from bondrv.core.solver import solve, with_slope
@@ -18,33 +18,19 @@ LEAST_GAP = np.timedelta64(7, "D")
 _LOWEST = -0.5  # a hazard is solved below zero too, so that the cause of a failure can be told
 
 
-@dataclass(frozen=True)
-class _Piece:
-    """The steps under one hazard rate, repeated for each set of quotes."""
-
-    steps: Steps
-    premium: FloatArray
-    premium_on_default: FloatArray
-
-    @classmethod
-    def of(cls, contracts: Contracts, chosen: IntArray, size: int) -> "_Piece":
-        entries, whole = np.tile(chosen, size), contracts.steps
-        per_step = {field.name: getattr(whole, field.name) for field in fields(whole)[3:]}
-        steps = replace(whole, **{name: values[entries] for name, values in per_step.items()})
-        steps = replace(
-            steps,
-            first=np.arange(size) * len(chosen),
-            row=np.arange(size).repeat(len(chosen)),
-            elapsed=steps.elapsed - whole.elapsed[chosen[0]],
-        )
-        return cls(steps, contracts.premium[entries], contracts.premium_on_default[entries])
-
-    def protection(self, hazards: Hazards) -> FloatArray:
-        return self.steps.value(hazards, on_default=1.0)
-
-    def premiums(self, hazards: Hazards) -> FloatArray:
-        growth = self.steps.length * (365 / 360)
-        return self.steps.value(hazards, self.premium, self.premium_on_default, growth)
+def _piece(contracts: Contracts, chosen: IntArray, size: int) -> Contracts:
+    """The steps under one hazard rate, once for each set of quotes, with nothing accrued."""
+    entries, whole = np.tile(chosen, size), contracts.steps
+    per_step = {field.name: getattr(whole, field.name) for field in fields(whole)[3:]}
+    steps = replace(whole, **{name: values[entries] for name, values in per_step.items()})
+    steps = replace(
+        steps,
+        first=np.arange(size) * len(chosen),
+        row=np.arange(size).repeat(len(chosen)),
+        elapsed=steps.elapsed - whole.elapsed[chosen[0]],
+    )
+    premiums = contracts.premium[entries], contracts.premium_on_default[entries]
+    return Contracts(steps, np.zeros(size), np.ones(size), *premiums)
 
 
 @dataclass(frozen=True)
@@ -68,14 +54,14 @@ class Bootstrap:
         return self.contracts.par_spread(hazards, self.credit.recovery)
 
     @cached_property
-    def _pieces(self) -> list[tuple[_Piece, _Piece]]:
+    def _pieces(self) -> list[tuple[Contracts, Contracts]]:
         """Each piece as the last of its own contract, and as a part of the longer ones."""
         steps = self.contracts.steps
         piece, longest = self.credit.piece(steps.start), len(self.credit.dates) - 1
 
-        def part(contract: int, number: int) -> _Piece:
+        def part(contract: int, number: int) -> Contracts:
             chosen = ((steps.row == contract) & (piece == number)).nonzero()[0]
-            return _Piece.of(self.contracts, chosen, self.size)
+            return _piece(self.contracts, chosen, self.size)
 
         return [(part(number, number), part(longest, number)) for number in range(longest + 1)]
 
@@ -95,13 +81,13 @@ class Bootstrap:
             hazards[:, number] = _hazard_to_pay(last, spread, loss, owed)
             solved = inner.steps.flat(hazards[:, number])
             protection += alive * inner.protection(solved)
-            annuity += alive * inner.premiums(solved)
+            annuity += alive * inner.annuity(solved)
             alive *= np.exp(-inner.steps.total(solved.rate * inner.steps.length))
         return hazards
 
 
 def _hazard_to_pay(
-    piece: _Piece, spread: FloatArray, loss: FloatArray, owed: FloatArray
+    piece: Contracts, spread: FloatArray, loss: FloatArray, owed: FloatArray
 ) -> FloatArray:
     """The hazard at which the piece's protection, less its premiums, is worth `owed`."""
     steps, paying = piece.steps, spread[piece.steps.row]

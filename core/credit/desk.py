@@ -1,6 +1,5 @@
 """The arithmetic that a CDS desk does in its head. Spreads are decimals, prices are per 100."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -65,29 +64,18 @@ def index_exposure(
     return figures, faults
 
 
-@dataclass(frozen=True)
-class Pair:
-    """Protection bought on one leg, against enough sold on another to cancel a parallel move."""
-
-    sold_notional: FloatArray
-    dv01: FloatArray  # the gain if the bought leg widens 1 bp against the sold one
-    carry: FloatArray  # a year's spread received, less spread paid
-
-    @property
-    def breakeven_bp(self) -> FloatArray:
-        return -self.carry / self.dv01
-
-
 def neutral_pair(
     notional: FloatArray,
     bought_spread: FloatArray,
     bought_duration: FloatArray,
     sold_spread: FloatArray,
     sold_duration: FloatArray,
-) -> Pair:
+) -> dict[str, FloatArray]:
+    """Protection bought on one leg, against enough sold on another to cancel a parallel move."""
     sold = notional * bought_duration / sold_duration
-    carry = sold * sold_spread - notional * bought_spread
-    return Pair(sold, notional * bought_duration * BP, carry)
+    dv01 = notional * bought_duration * BP  # the gain if the bought leg widens 1 bp on the sold
+    carry = sold * sold_spread - notional * bought_spread  # a year's
+    return {"sold_notional": sold, "dv01": dv01, "carry": carry, "breakeven_bp": -carry / dv01}
 
 
 def implied_correlation(weights: FloatArray, vols: FloatArray, index_vol: FloatArray) -> Solved:

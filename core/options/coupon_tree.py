@@ -1,5 +1,6 @@
 """Bonds on the textbook tree, which has one step a coupon."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +45,13 @@ class CouponSteps:
         free = rates * self.dt[:, level, None] + np.nan_to_num(bonds.margin)[:, None] * accrual
         floored = np.fmax(free, bonds.floor[:, None] * accrual)
         return np.fmin(floored, bonds.cap[:, None] * accrual) * self.fixed_face[:, level, None]
+
+    def values_on(self, tree: RateTree, spread: FloatArray) -> Iterator[FloatArray]:
+        """Each level's dirty values, from the last back to the root."""
+        coupons = self.coupons if self.fixed_face.any() else None
+        return values_backward(
+            tree, self.payments, coupons=coupons, spread=spread, calls=self.calls, puts=self.puts
+        )
 
 
 def coupon_step_faults(events: Events) -> Faults:
@@ -106,12 +114,4 @@ class CouponTree:
         steps = coupon_steps(self._events, self._rows[among])
         steps.calls[:, 0] = steps.puts[:, 0] = np.nan
         tree = RateTree(steps.dt, lambda level: self._tree.rates(level)[among])
-        levels = values_backward(
-            tree,
-            steps.payments,
-            coupons=steps.coupons if steps.fixed_face.any() else None,
-            spread=spread,
-            calls=steps.calls,
-            puts=steps.puts,
-        )
-        return root_values(levels)
+        return root_values(steps.values_on(tree, spread))

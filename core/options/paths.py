@@ -15,13 +15,7 @@ from bondrv.core.bonds.schedules import row_date_keys
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, InputError
-from bondrv.core.options.binomial import (
-    RateTree,
-    fitted_centres,
-    forward_faults,
-    step_forwards,
-    values_backward,
-)
+from bondrv.core.options.binomial import RateTree, fitted_centres, forward_faults, step_forwards
 from bondrv.core.options.coupon_tree import CouponSteps, coupon_steps
 from bondrv.core.options.rate_model import RateModel
 from bondrv.core.options.rights import Events
@@ -156,15 +150,7 @@ def by_regression(steps: CouponSteps, states: FloatArray) -> Exercise:
 
 def node_values(steps: CouponSteps, tree: RateTree, spread: FloatArray) -> list[FloatArray]:
     """Each level's dirty values, from the root on."""
-    levels = values_backward(
-        replace(tree, dt=steps.dt),
-        steps.payments,
-        coupons=steps.coupons if steps.fixed_face.any() else None,
-        spread=spread,
-        calls=steps.calls,
-        puts=steps.puts,
-    )
-    return list(levels)[::-1]
+    return list(steps.values_on(replace(tree, dt=steps.dt), spread))[::-1]
 
 
 def tree_path_values(

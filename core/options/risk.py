@@ -73,15 +73,14 @@ class OptionRisk:
         gain = self._value(without(self._bonds, right), self._curve) - self._dirty
         return holds(self._bonds, right) * (gain if right in ISSUER_RIGHTS else -gain)
 
-    def sensitivity(self, shift: float) -> Sensitivity:
-        """To a parallel move of par yields."""
-        return self._moved(shift, np.ones(1), None)
-
     def key_rate_durations(self, shift: float, keys: FloatArray) -> list[FloatArray]:
         """To a move at each key time that fades linearly to nothing at its neighbours."""
-        return [self._moved(shift, shape, keys).duration for shape in np.eye(len(keys))]
+        return [self.sensitivity(shift, shape, keys).duration for shape in np.eye(len(keys))]
 
-    def _moved(self, shift: float, shape: FloatArray, keys: FloatArray | None) -> Sensitivity:
+    def sensitivity(
+        self, shift: float, shape: FloatArray | float = 1.0, keys: FloatArray | None = None
+    ) -> Sensitivity:
+        """To a move of par yields: parallel, or by `shape` times as much at each key time."""
         down, up = (
             self._value(
                 self._bonds,

@@ -77,16 +77,12 @@ def measures_at_clean(
     names: list[str], bonds: Bonds, clean: FloatArray, market: MarketData
 ) -> dict[str, Solved]:
     """`measures_of` a batch of any length, each bond worked out at its price."""
-
-    def of_block(bonds: Bonds, clean: FloatArray, market: MarketData) -> dict[str, Solved]:
-        return measures_of(names, priced_in_market(bonds, clean, market), market)
-
     if len(bonds) <= BONDS_AT_ONCE:
-        return of_block(bonds, clean, market)
+        return measures_of(names, priced_in_market(bonds, clean, market), market)
     return each_in_blocks(
         np.ones(len(bonds), int),
         BONDS_AT_ONCE,
-        lambda rows: of_block(bonds.take(rows), clean[rows], market.take(rows)),
+        lambda rows: measures_at_clean(names, bonds.take(rows), clean[rows], market.take(rows)),
     )
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray, running_sum, some
 from bondrv.core.bonds.daycount import CONTINUOUS, year_fraction
 from bondrv.core.bonds.flows import CashFlows, cash_flows
-from bondrv.core.bonds.schedules import row_date_keys
 from bondrv.core.bonds.terms import make_bonds
 from bondrv.core.bonds.workouts import Priced
 from bondrv.core.credit.survival import log_discount
@@ -208,7 +207,5 @@ def floating_annuity(valuation: Valuation) -> FloatArray:
     values = year_fraction(day_count, start, leg.date)
     values *= np.exp(log_discount(curve, leg.date))
     if flows.bonds.sinking is not None and some(flows.outstanding != 100):
-        keys = row_date_keys(flows.owner, flows.date)
-        period = keys.searchsorted(row_date_keys(leg.owner, start), side="right")
-        values *= flows.outstanding[period] / 100
+        values *= flows.outstanding[flows.after(leg.owner, start)] / 100
     return 100 * leg.total(values) / np.exp(log_discount(curve, settle))

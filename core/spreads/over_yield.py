@@ -40,8 +40,8 @@ def short_rate(valuation: Valuation) -> Solved:
 
 def dirty_price_over(reference: Solved, valuation: Valuation, spread: FloatArray) -> Solved:
     """The price at a yield of `reference` plus `spread`."""
-    dirty, faults = dirty_price_from_yield(valuation.flows, reference.value + spread), Faults()
-    faults.merge(reference.faults)
+    dirty = dirty_price_from_yield(valuation.flows, reference.value + spread)
+    faults = Faults(reference.faults)
     faults.add(np.isnan(dirty.value), lambda i: f"spread {spread[i] / BP:g} bp gives no price")
     return Solved(dirty.value, faults)
 

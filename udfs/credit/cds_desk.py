@@ -183,15 +183,7 @@ def CDS_PAIR(
         [notional, bought_spread, bought_duration, sold_spread, sold_duration]
     )
     pair = desk.neutral_pair(size, paid * BP, paid_years, earned * BP, earned_years)
-    return rows.table(
-        {
-            "bought_notional": size,
-            "sold_notional": pair.sold_notional,
-            "dv01": pair.dv01,
-            "carry": pair.carry,
-            "breakeven_bp": pair.breakeven_bp,
-        }
-    )
+    return rows.table({"bought_notional": size} | pair)
 
 
 @worksheet_function(category="Credit", example="=CDS_INDEX(500000000, 125, 3000000, 1)")

@@ -7,7 +7,6 @@ import numpy as np
 
 from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray, some
 from bondrv.core.bonds.flows import CashFlows, cash_flows
-from bondrv.core.bonds.schedules import row_date_keys
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.rv.trades.outlook import Outlook
 
@@ -22,17 +21,12 @@ def with_fixings(flows: CashFlows, outlook: Outlook) -> CashFlows:
     return replace(flows, projected=np.where(np.isnan(stated), index, stated))
 
 
-def _flow_after(flows: CashFlows, rows: IntArray, dates: DateArray) -> IntArray:
-    keys = row_date_keys(flows.owner, flows.date)
-    return keys.searchsorted(row_date_keys(rows, dates), side="right")
-
-
 def settled_on(flows: CashFlows, rows: IntArray, dates: DateArray) -> Bonds:
     """Bond `rows[i]` as it stands on `dates[i]`, which is before its last flow."""
     bonds = replace(flows.bonds.take(rows), settle=dates)
     if not some(bonds.is_floater):
         return bonds
-    fixing = flows.rate[_flow_after(flows, rows, dates)]
+    fixing = flows.rate[flows.after(rows, dates)]
     return replace(bonds, coupon=np.where(bonds.is_floater, fixing, bonds.coupon))
 
 
@@ -124,4 +118,4 @@ class Holding:
 
     @cached_property
     def _next_flow(self) -> IntArray:
-        return _flow_after(self.flows, self.alive, self._horizons)
+        return self.flows.after(self.alive, self._horizons)
