@@ -37,7 +37,7 @@ def bare_book(basket):
     book = Book("Bare")
     front = book.sheet("Screen")
     basket.write(book.sheet("Bonds"), "Bonds")
-    front.input("A1", "settlement", basket.settle, "Settle")
+    front.input("settlement", basket.settle, "Settle", at="A1")
     front.formula("A3", f'=RICH_CHEAP(Settle, Bonds, "{basket.settings["market"]}")')
     return book
 

@@ -46,7 +46,7 @@ def bare_book(morning):
     front = book.sheet("Screen")
     morning.basket.write(book.sheet("Bonds"), "Bonds")
     book.sheet("Past").values("A1", past_rows(morning)[: morning.window + 1], Style(), "Past")
-    front.input("A1", "settlement", morning.basket.settle, "Settle")
+    front.input("settlement", morning.basket.settle, "Settle", at="A1")
     front.formula(
         "A3", '=RV_SCREEN(Settle, Bonds, "US_TREASURY"' + ', "past", Past' * has_past + ")"
     )

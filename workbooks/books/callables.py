@@ -25,16 +25,8 @@ _RISK = {
     "down_duration": look.DECIMAL,
     "effective_convexity": look.BP,
 }
-_SHORT_LIST = (
-    "name",
-    "id",
-    "price",
-    "yield",
-    "oas",
-    "option_value",
-    "effective_duration",
-    "signal",
-)
+_BY_MATURITY: dict[str, Any] = look.SIGNED_BP_AXIS | {"x_title": "Years to maturity"}
+_SHORT_LIST = "name id price yield oas option_value effective_duration signal".split()
 
 
 def build() -> Book:
@@ -52,7 +44,7 @@ def build() -> Book:
     front.note = parts.source_of(book, bonds, LABEL)
 
     parts.settle_input(front)
-    front.input(front.panel(), "Volatility", desk_samples.CALLABLE_VOL, "Vol", "0.00%")
+    front.input("Volatility", desk_samples.CALLABLE_VOL, "Vol", "0.00%")
     settings = {"market": "US_CORP", "call_style": "coupons", "rate_model": "lognormal"}
     models = ("lognormal", "hull_white", "black_karasinski")
     choices = {"call_style": parts.CALL_STYLES, "rate_model": models}
@@ -81,7 +73,7 @@ def _screen(sheet: Sheet, bonds: Area) -> Area:
     call = f"=BOND_OPTION_RISK(Settle, {terms}, Curve, Vol, {options})"
     risk = sheet.table(ranked.cell(0, ranked.width), call, rows=bonds.height, formats=_RISK)
     remarks = sheet.columns(risk.cell(0, risk.width), {"status": f"={ranked['status']}"})
-    sheet.widen(remarks, parts.STATUS_WIDTH)
+    parts.widen_text(sheet, remarks)
     sheet.hidden_columns += [ranked[key] for key in ("cheap_bp", "years", "status", "status_code")]
     return sheet.named(ranked.keyed(ranked.keys + risk.keys), "Result")
 
@@ -90,44 +82,34 @@ def _unseen_terms(book: Book, result: Area) -> str:
     """The screen reads every column of Bonds, but the option figures read only the calls."""
     screened, oas = result["cheap_bp"], result["oas"]
     differs = f"=IF(ISNUMBER({screened}), IF(ISNUMBER({oas}), ({screened}-{oas})^2>1E-4, 1), 0)*1"
-    flags = book.workings.formula(book.workings.free_column(), differs)
+    flags = book.workings.next_formula(differs)
     warning = "The option figures miss a term: keep calls in column D of Bonds, and add no terms."
     return f'IF(SUM({flags})>0, "{warning}", "")'
 
 
 def _short_list(front: Sheet, result: Area) -> None:
-    by = f'IF(ISNUMBER({result["rank"]}), {result["cheap_bp"]}, "")'
-    high, low = parts.ends(front.book, result, by, _LISTED)
+    high, low = parts.ends(front.book, result, _LISTED)
     for at, name, end in (("D4", "Cheapest", high), ("D15", "Richest", low)):
         title, signal = f"{name}, by OAS over the issuer's bullets", parts.signal_or_flag(end)
         table = parts.short_list(front, at, title, end, _SHORT_LIST, _RISK, signal=signal)
         front.named(table, name)
     front.widths |= {"L": 2}
     points = parts.by_signal(result, result["years"], "oas")
-    axes: dict[str, Any] = {
-        "x_title": "Years to maturity",
-        "y_title": "Basis points",
-        "y_format": "+0;-0;0",
-    }
-    front.chart("D26:K41", "OAS: cheap (+) or rich (\u2212)", *points, **axes)
+    front.chart("D26:K41", "OAS: cheap (+) or rich (\u2212)", *points, **_BY_MATURITY)
 
 
 def _profile(front: Sheet, sheet: Sheet, result: Area, bonds: Area) -> str:
     """The chosen bond's figures, tables and charts. Returns why they are missing, if they are."""
     front.section("One bond")
-    chosen = front.input(front.panel(), "Bond", parts.name_of(result, "AGY11"), "Chosen")
-    front.offer(chosen, result["name"], strictly=False)
-    workings = sheet.book.workings
-    chosen = workings.step(f"{parts.id_of(result, chosen)}")
+    workings, chosen = sheet.book.workings, parts.chosen_bond(front, result, "AGY11")
 
     def of_chosen(name: str, table: Area = result) -> str:
         return parts.looked_up(table, "id", chosen, name)
 
     for name, number_format in _RISK.items():
-        front.figure(front.panel(), name, f"={of_chosen(name)}", number_format)
+        front.figure(name, f"={of_chosen(name)}", number_format)
 
-    pair = workings.columns(
-        workings.free_column(),
+    pair = workings.next_columns(
         {
             "id": ['="callable"', '="straight"'],
             "maturity": [f"={of_chosen('maturity')}"] * 2,
@@ -139,7 +121,7 @@ def _profile(front: Sheet, sheet: Sheet, result: Area, bonds: Area) -> str:
     maturity, coupon, price, calls = (pair.cell(1, column) for column in range(1, 5))
     shifts = parts.numbers(_SHIFTS)
     call = f'=BOND_SCENARIOS(Settle, {pair}, Curve, {shifts}, Settings, "vol", Vol)'
-    moved = workings.table(workings.free_column(), call, rows=3)
+    moved = workings.next_table(call, rows=3)
     straight, callable_ = (moved.cell(row, 1).sized(1, len(_SHIFTS)) for row in (2, 1))
     to_yield = f"BOND_YIELD(Settle, {maturity}, {coupon}, [straight], Settings)"
     sheet.heading("A4:E4", "Price against yield")
@@ -193,9 +175,8 @@ def _profile_charts(front: Sheet, prices: Area, vols: Area) -> None:
         Line("OAS", vols["vol"], vols["oas"]),
         Points("Today", vols["vol"].cell(as_given), vols["oas"].cell(as_given), look.RED, size=7),
         x_title="Volatility",
-        y_title="Basis points",
         x_format="0.0%",
-        y_format="+0;-0;0",
+        **look.SIGNED_BP_AXIS,
     )
 
 
@@ -206,20 +187,19 @@ def _swaptions(sheet: Sheet, result: Area, bonds: Area) -> None:
     in_bp = {key_of(tenor): look.BP for tenor in quotes[0][1:]}
     grid = sheet.input_table("A5", quotes, "SwaptionVols", len(quotes) + 2, formats=in_bp)
     below = grid.cell(grid.height + 1)
-    sheet.input(below, "mean_reversion", DEFAULT_MEAN_REVERSION, "MeanReversion", "0.0%")
+    sheet.input("mean_reversion", DEFAULT_MEAN_REVERSION, "MeanReversion", "0.0%", at=below)
     sheet.widths |= {"A": 16, "J": 2}
 
     workings, calls = sheet.book.workings, bonds["calls"]
-    listed = [calls.cell(row) for row in range(calls.height)]
-    dates = [f'=IFERROR(LEFT({cell}, FIND("@", {cell})-1), "")' for cell in listed]
-    first_call = workings.columns(workings.free_column(), {"first_call": dates})["first_call"]
+    dates = [f'=IFERROR(LEFT({cell}, FIND("@", {cell})-1), "")' for cell in calls.cells]
+    first_call = workings.next_columns({"first_call": dates})["first_call"]
     reverting = '"mean_reversion", MeanReversion'
     fit = f"RATE_VOL(Curve, SwaptionVols, {first_call}, {result['maturity']}, {reverting}"
-    vol = workings.formula(workings.free_column(), f'=IFERROR({fit}), "")', rows=calls.height)
+    vol = workings.next_formula(f'=IFERROR({fit}), "")', rows=calls.height)
     terms = ", ".join(str(result[name]) for name in ("maturity", "coupon", "price"))
     model = f'Settings, "rate_model=hull_white", {reverting}, "calls", {calls}'
     at_vol = f'=IFERROR(BOND_OAS(Settle, {terms}, Curve, {vol}, {model}), "")'
-    oas = workings.formula(workings.free_column(), at_vol, rows=calls.height)
+    oas = workings.next_formula(at_vol, rows=calls.height)
     sheet.heading("K4:O4", "Every bond")
     table = sheet.columns(
         "K5",
@@ -233,18 +213,16 @@ def _swaptions(sheet: Sheet, result: Area, bonds: Area) -> None:
         {"vol_bp": look.BP} | dict.fromkeys(("oas", "screen_oas", "change_bp"), look.SIGNED_BP),
         {"vol_bp": "Vol (bp)", "screen_oas": "On Screen (bp)", "change_bp": "Difference (bp)"},
     )
-    sheet.widen(sheet.named(table, "AtSwaptionVols")["name"], parts.NAME_WIDTH)
+    parts.widen_text(sheet, sheet.named(table, "AtSwaptionVols"))
     sheet.chart(
         below.cell(2).sized(17, grid.width),
         "OAS at swaption vols, and at the one vol on Screen",
         Points("Swaptions", result["years"], table["oas"], look.AMBER),
         Points("Screen", result["years"], table["screen_oas"], look.NAVY),
-        x_title="Years to maturity",
-        y_title="Basis points",
-        y_format="+0;-0;0",
+        **_BY_MATURITY,
     )
     any_bond = f'=RATE_VOL(Curve, SwaptionVols, 1, 2, {reverting}, "errors=text")'
-    unread = parts.failure(workings.formula(workings.free_column(), any_bond))
+    unread = parts.failure(workings.next_formula(any_bond))
     refused = f"#ERROR {MARK}"
     doubted = f'LEFT({fit}, "strict=TRUE; errors=text"), {len(refused)})'
     warning = "Some bonds lie mostly outside the grid: add expiries or tenors."
@@ -254,9 +232,9 @@ def _swaptions(sheet: Sheet, result: Area, bonds: Area) -> None:
 
 def _tree(sheet: Sheet) -> None:
     sheet.section("Inputs")
-    sheet.input(sheet.panel(), "maturity", datetime(2031, 12, 22), "TreeMaturity")
-    sheet.input(sheet.panel(), "coupon", 0.045, "TreeCoupon", look.PERCENT)
-    sheet.input(sheet.panel(), "Volatility", desk_samples.CALLABLE_VOL, "TreeVol", "0.00%")
+    sheet.input("maturity", datetime(2031, 12, 22), "TreeMaturity")
+    sheet.input("coupon", 0.045, "TreeCoupon", look.PERCENT)
+    sheet.input("Volatility", desk_samples.CALLABLE_VOL, "TreeVol", "0.00%")
     terms = {"market": "US_CORP", "calls": "2028-12-22@100", "call_style": "coupons"}
     terms |= {"rate_model": "lognormal"}
     choices = {"call_style": parts.CALL_STYLES, "rate_model": ("lognormal", "ho_lee")}
@@ -270,8 +248,7 @@ def _tree(sheet: Sheet) -> None:
         (_TREE_STEPS + 7, "Value at each node, after any call", "", look.PRICE),
     ):
         sheet.heading(sheet.area(f"D{top}").sized(1, _TREE_STEPS), heading)
-        size: dict[str, Any] = {"rows": _TREE_STEPS + 1, "columns": _TREE_STEPS}
-        trees.append(workings.table(workings.free_column(), f"={call}{output})", **size))
+        trees.append(workings.next_table(f"={call}{output})", "", _TREE_STEPS + 1, _TREE_STEPS))
         steps, nodes = trees[-1].row(0), trees[-1].body
         years = f'=IF(LEFT({steps}, 5)="year_", MID({steps}, 6, 9)&" y", "")'
         sheet.widen(sheet.formula(f"D{top + 1}", years, style=look.Style("header")), 10)
@@ -279,7 +256,7 @@ def _tree(sheet: Sheet) -> None:
 
     sheet.section("Clean price")
     on_tree = parts.one_row(sheet.book, f'={call}, "output=price")')
-    sheet.figure(sheet.panel(), "on this tree", f"={on_tree['price'].cell(0)}", look.PRICE)
+    sheet.figure("on this tree", f"={on_tree['price'].cell(0)}", look.PRICE)
     fine = f'BOND_CONVERT({bond}, 0, "oas", "price", TreeTerms, "curve", Curve, "vol", TreeVol)'
-    sheet.figure(sheet.panel(), "on the fine lattice", f'=IFERROR({fine}, "n/a")', look.PRICE)
+    sheet.figure("on the fine lattice", f'=IFERROR({fine}, "n/a")', look.PRICE)
     parts.red_line(sheet, parts.failure(trees[0]), parts.refusal(sheet.book, fine))

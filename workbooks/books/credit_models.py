@@ -1,7 +1,5 @@
 """One issuer under the default models: CVA, spread term structure, structural models and a CDS."""
 
-from typing import Any
-
 import bondrv.workbooks.books.shared.parts as parts
 import bondrv.workbooks.kit.look as look
 import bondrv.workbooks.samples.desk as desk_samples
@@ -18,7 +16,6 @@ _FORMATS = (
     | {"pod": look.PERCENT, "pv_loss": "0.0000", "years": "0"}
 )
 _MODEL = "Curve, TRANSPOSE(Hazards), Recovery"  # a row of hazards is one a year
-_IN_BP: dict[str, Any] = {"y_title": "Basis points", "y_format": "0"}
 
 
 def build() -> Book:
@@ -36,10 +33,10 @@ def build() -> Book:
 
     _, coupon, maturity, bid, ask, _ = desk_samples.issuer_bonds()[5]
     parts.settle_input(front)
-    front.input(front.panel(), "maturity", maturity, "Maturity")
-    front.input(front.panel(), "coupon", coupon, "Coupon", look.PERCENT)
-    front.input(front.panel(), "market price", round((bid + ask) / 2, 3), "Price", look.PRICE)
-    front.input(front.panel(), "recovery", 0.4, "Recovery", "0%")
+    front.input("maturity", maturity, "Maturity")
+    front.input("coupon", coupon, "Coupon", look.PERCENT)
+    front.input("market price", round((bid + ask) / 2, 3), "Price", look.PRICE)
+    front.input("recovery", 0.4, "Recovery", "0%")
     settings = {"market": "US_CORP", "vol": None}
     front.settings(front.panel(4), settings, formats={"vol": "0.0%"})
     parts.par_curve(market, "Government", samples.government_quotes())
@@ -70,7 +67,7 @@ def _term_structure(sheet: Sheet, front: Sheet) -> None:
     over_zero = Line("Over the zero rate", years, table["same_coupon_spread"])
     over_par = Line("Over the par yield", years, table["credit_spread"], dashed=True)
     for on, at in ((sheet, "D21:K38"), (front, "L20:T35")):
-        on.chart(at, "Spreads of zero-coupon bonds", over_zero, over_par, **_IN_BP)
+        on.chart(at, "Spreads of zero-coupon bonds", over_zero, over_par, **look.BP_AXIS)
     parts.red_line(sheet, table)
 
 
@@ -81,7 +78,7 @@ def _cva(front: Sheet) -> None:
     prices = dict.fromkeys(("value_no_default", "cva", "fair_value"), look.PRICE)
     parts.figures(front, value, prices | {"yield": look.PERCENT, "credit_spread": look.BP})
     gap = f'=IFERROR({value["fair_value"]}-Price, "")'
-    front.figure(front.panel(), "Cheap (points)", gap, look.SIGNED_PRICE)
+    front.figure("Cheap (points)", gap, look.SIGNED_PRICE)
     call = f'=CREDIT_HAZARD({bond}, Curve, Price, "price", Recovery, Settings)'
     implied = parts.one_row(book, call)
     front.section("Implied by the market price")
@@ -92,9 +89,7 @@ def _cva(front: Sheet) -> None:
     call = f"=CREDIT_CVA({bond}, {_MODEL}, Settings)"
     losses = front.table("D5", call, "Losses", _COUPON_ROWS, _FORMATS)
     front.widths |= {"K": 2}
-    years = book.workings.table(
-        book.workings.free_column(), f'{call[:-1]}, "columns=years")', rows=_COUPON_ROWS
-    )
+    years = book.workings.next_table(f'{call[:-1]}, "columns=years")', rows=_COUPON_ROWS)
     points = Points("Loss", years["years"], losses["pv_loss"])
     title = "Present value of the expected loss on each date"
     front.chart("L4:T19", title, points, y_title="Per 100", y_format="0.00")
@@ -125,11 +120,11 @@ def _fair_values(sheet: Sheet) -> None:
 
 def _structural(sheet: Sheet) -> None:
     sheet.section("The firm")
-    sheet.input(sheet.panel(), "equity value", 60.0, "Equity")
-    sheet.input(sheet.panel(), "Equity volatility", 0.45, "EquityVol", "0.0%")
-    sheet.input(sheet.panel(), "face of debt", 70.0, "Debt")
-    sheet.input(sheet.panel(), "years to maturity", 5.0, "DebtYears")
-    sheet.input(sheet.panel(), "riskless rate", 0.04, "Riskless", "0.00%")
+    sheet.input("equity value", 60.0, "Equity")
+    sheet.input("Equity volatility", 0.45, "EquityVol", "0.0%")
+    sheet.input("face of debt", 70.0, "Debt")
+    sheet.input("years to maturity", 5.0, "DebtYears")
+    sheet.input("riskless rate", 0.04, "Riskless", "0.00%")
     call = "=CREDIT_MERTON_IMPLIED(DebtYears, Equity, EquityVol, Debt, Riskless)"
     firm = parts.one_row(sheet.book, call)
     sheet.section("Merton, implied by the equity")
@@ -137,8 +132,8 @@ def _structural(sheet: Sheet) -> None:
     shown |= {"credit_spread": look.BP, "default_probability": _CHANCE}
     parts.figures(sheet, firm, shown | {"distance_to_default": look.DECIMAL})
     sheet.section("Longstaff-Schwartz")
-    sheet.input(sheet.panel(), "Defaults at (share of debt)", 0.85, "Barrier", "0%")
-    sheet.input(sheet.panel(), "writedown", 0.5, "Writedown", "0%")
+    sheet.input("Defaults at (share of debt)", 0.85, "Barrier", "0%")
+    sheet.input("writedown", 0.5, "Writedown", "0%")
     rates = {"alpha": 0.04, "beta": 1.0, "rate_vol": 0.01, "correlation": 0.0}
     sheet.settings(sheet.panel(4), rates, "RateModel", formats={"rate_vol": "0.00%"}, spare=0)
 
@@ -166,21 +161,21 @@ def _structural(sheet: Sheet) -> None:
         models = {"merton": "Merton: default at maturity", "ls": "Longstaff-Schwartz: at any time"}
         return [Line(name, table["years"], table[f"{m}_{figure}"]) for m, name in models.items()]
 
-    sheet.chart("J4:R19", "Credit spread", *lines("spread"), **_IN_BP)
+    sheet.chart("J4:R19", "Credit spread", *lines("spread"), **look.BP_AXIS)
     title = "Risk-neutral chance of default by maturity"
     sheet.chart("J20:R35", title, *lines("default"), y_format="0%")
-    workings, call = sheet.book.workings, longstaff.replace("[years]", "1")
-    reason = workings.step(f'{call}, "errors=text")')
+    call = longstaff.replace("[years]", "1")
+    reason = sheet.book.workings.step(f'{call}, "errors=text")')
     parts.red_line(sheet, firm, firm["status"], parts.failure(reason))
 
 
 def _cds(sheet: Sheet) -> None:
     sheet.section("Position")
     sides = ("Buy protection", "Sell protection")
-    sheet.input(sheet.panel(), "side", sides[0], "Side", choices=sides)
-    sheet.input(sheet.panel(), "Notional", 1e7, "Notional", look.COUNT)
-    sheet.input(sheet.panel(), "tenor or date", "5Y", "Tenor")
-    sheet.input(sheet.panel(), "Coupon (bp)", 100.0, "CdsCoupon", choices=(100, 500))
+    sheet.input("side", sides[0], "Side", choices=sides)
+    sheet.input("Notional", 1e7, "Notional", look.COUNT)
+    sheet.input("tenor or date", "5Y", "Tenor")
+    sheet.input("Coupon (bp)", 100.0, "CdsCoupon", choices=(100, 500))
     position = "CdsCoupon, SwapCurve, Side, Notional"
     value = parts.one_row(sheet.book, f"=CDS_VALUE(Settle, Tenor, CreditCurve, {position})")
     sheet.section("The contract")

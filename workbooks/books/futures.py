@@ -18,7 +18,7 @@ _HELD = {"TSY033": 25e6, "TSY045": 10e6, "TSY055": -6e6}
 _BASES = ("gross_basis", "net_basis", "fair_net_basis")
 _SHOWN = ("rank", "name", "id", "conversion_factor", "delivery", *_BASES, "implied_repo")
 _WORKINGS = "price dv01 contract_dv01 contracts_per_million last_trade future_price fair_price"
-_FORMATS = {
+_FORMATS = dict.fromkeys(_BASES, look.PRICE) | {
     "conversion_factor": "0.0000###",
     "delivery": look.DATE,
     "implied_repo": "0.00%",
@@ -44,7 +44,7 @@ def build() -> Book:
     result = _listing(listing)
     at_cme = (name for name, terms in CONTRACTS.items() if terms.exchange is Exchange.CME)
     test = ", ".join(f'Contract="{name}"' for name in at_cme)
-    in_32nds = book.workings.formula(book.workings.free_column(), f"=OR({test})")
+    in_32nds = book.workings.next_formula(f"=OR({test})")
     best = parts.first_rows(book, result, result["rank"], _LISTED)
     _figures(front, result, best)
     _basket(front, best, in_32nds)
@@ -61,14 +61,14 @@ def build() -> Book:
 
 def _inputs(front: Sheet) -> None:
     parts.settle_input(front)
-    front.input(front.panel(), "contract", "US", "Contract", choices=list(CONTRACTS))
+    front.input("contract", "US", "Contract", choices=list(CONTRACTS))
     # As text, or a spreadsheet would take Mar-27 for a day of this year.
-    front.input(front.panel(), "Month, as H27 or 2027-03", "H27", "ContractMonth", look.TEXT)
-    front.input(front.panel(), "futures price", "116-26", "FuturePrice")
+    front.input("Month, as H27 or 2027-03", "H27", "ContractMonth", look.TEXT)
+    front.input("futures price", "116-26", "FuturePrice")
     settings = {"repo": 0.038, "delivery": "best"}
     choices = {"delivery": ("best", "first", "last")}
     front.settings(front.panel(4), settings, choices=choices, formats={"repo": look.PERCENT})
-    front.input(front.panel(), "Yield vol, bp a year", 85.0, "YieldVol", "0")
+    front.input("Yield vol, bp a year", 85.0, "YieldVol", "0")
     front.widths |= {"B": parts.NAME_WIDTH}
 
 
@@ -76,10 +76,9 @@ def _listing(sheet: Sheet) -> Area:
     hidden = [*_WORKINGS.split(), "status_code"]
     columns = ",".join((*_SHOWN, "probability", "hedge_ratio", "switch_value", *hidden, "status"))
     options = f'Settings, "yield_vol", YieldVol/10000, "columns={columns}"'
-    formats = _FORMATS | dict.fromkeys(_BASES, look.PRICE)
     in_points = {key: f"{words_for(key)} (points)" for key in _BASES}
     call = f"=FUTURE_BASIS({_FUTURE}, {options})"
-    table = parts.listing(sheet, call, "Result", _BOND_ROWS + 1, formats, _HEADINGS | in_points)
+    table = parts.listing(sheet, call, "Result", _BOND_ROWS + 1, _FORMATS, _HEADINGS | in_points)
     sheet.hidden_columns += [table[key] for key in ("switch_value", *hidden)]
     sheet.widen(table["status"], 70)
     return table
@@ -99,7 +98,7 @@ def _unit_heading(sheet: Sheet, at: str, words: str, in_32nds: Area) -> None:
 
 def _figures(front: Sheet, result: Area, best: Area) -> None:
     def show(label: str, key: str, number_format: str) -> None:
-        front.figure(front.panel(), label, f"={best[key].cell(0)}", number_format)
+        front.figure(label, f"={best[key].cell(0)}", number_format)
 
     front.section("Cheapest to deliver")
     show("Bond", "name", look.GENERAL)
@@ -112,7 +111,7 @@ def _figures(front: Sheet, result: Area, best: Area) -> None:
     show("DV01 of a contract", "contract_dv01", look.DECIMAL)
     show("Last trading day", "last_trade", look.DATE)
     count = f"=COUNT({result['conversion_factor']})"
-    front.figure(front.panel(), "Deliverable bonds", count, look.COUNT)
+    front.figure("Deliverable bonds", count, look.COUNT)
 
 
 def _basket(front: Sheet, best: Area, in_32nds: Area) -> None:
@@ -121,9 +120,8 @@ def _basket(front: Sheet, best: Area, in_32nds: Area) -> None:
     columns = {key: f"={best[key]}" for key in keys}
     columns["price"] = parts.quoted(best["price"], str(in_32nds))
     columns |= {key: _in_unit(best[key], in_32nds) for key in _BASES}
-    formats = _FORMATS | dict.fromkeys(_BASES, look.PRICE)
-    table = front.named(front.columns("D5", columns, formats, _HEADINGS), "Basket")
-    front.widen(table["name"], parts.NAME_WIDTH)
+    table = front.named(front.columns("D5", columns, _FORMATS, _HEADINGS), "Basket")
+    parts.widen_text(front, table)
 
 
 def _unranked(result: Area) -> str:
@@ -135,12 +133,11 @@ def _unranked(result: Area) -> str:
 def _shifts(sheet: Sheet, front: Sheet, result: Area, in_32nds: Area) -> Area:
     workings, shifts = sheet.book.workings, parts.numbers(_SHIFTS)
     call = f"=FUTURE_SCENARIOS({_FUTURE}, {shifts}, Settings)"
-    size: dict[str, Any] = {"rows": len(_SHIFTS) + 1, "columns": _MOST_DELIVERABLE + 3}
-    moved = workings.table(workings.free_column(), call, **size)
+    moved = workings.next_table(call, rows=len(_SHIFTS) + 1, columns=_MOST_DELIVERABLE + 3)
 
     rank = result["rank"]  # which breaks a tie
     order = f'=IF(ISNUMBER({rank}), {rank}/1E+9-{result["probability"]}, "")'
-    by = workings.formula(workings.free_column(), order)
+    by = workings.next_formula(order)
     likeliest = parts.first_rows(sheet.book, result, by, _FOLLOWED)
 
     def net_basis(place: int) -> list[str]:
@@ -193,14 +190,9 @@ def _hedge(sheet: Sheet, result: Area, best: Area) -> None:
 
     workings = sheet.book.workings
     ids = {"id": [f"={parts.id_of(result, name)}" for name in names.cells]}
-    chosen = workings.columns(workings.free_column(), ids)["id"]
-    found = workings.columns(
-        workings.free_column(),
-        {
-            key: parts.each_looked_up(result, chosen, key)
-            for key in ("dv01", "hedge_ratio", "contracts_per_million", "status", "status_code")
-        },
-    )
+    chosen = workings.next_columns(ids)["id"]
+    keys = ("dv01", "hedge_ratio", "contracts_per_million", "status", "status_code")
+    found = workings.next_columns({key: parts.each_looked_up(result, chosen, key) for key in keys})
     ratio, status = found["hedge_ratio"], found["status"]
 
     def money(per_face: str) -> str:
@@ -228,6 +220,6 @@ def _hedge(sheet: Sheet, result: Area, best: Area) -> None:
     sheet.heading(top.sized(1, 2), "The hedge")
     figures = {"DV01 of the bonds": dv01, "Futures": order, "DV01 left": left}
     for row, (label, figure) in enumerate(figures.items(), 1):
-        sheet.figure(top.cell(row), label, f'=IF({whole}, IFERROR({figure}, ""), "")', look.MONEY)
+        sheet.figure(label, f'=IF({whole}, IFERROR({figure}, ""), "")', look.MONEY, top.cell(row))
     incomplete = f'IF({whole}, "", "A position has no figures, so there is no total.")'
     parts.red_line(sheet, result, incomplete)

@@ -27,12 +27,7 @@ _SUMMARY = {
     "skipped_prices": look.COUNT,
 }
 _HISTORY = 'Bonds, Prices, Settings, "entry", Entry'
-_BY_DATE: dict[str, Any] = {
-    "x_title": "",
-    "x_format": "d mmm",
-    "x_min": None,
-    "y_format": "+0;-0;0",
-}
+_BY_DATE: dict[str, Any] = {"x_title": "", "x_format": "d mmm", "x_min": None}
 
 
 def build() -> Book:
@@ -56,7 +51,7 @@ def build() -> Book:
     front.note = parts.source_of(book, bonds, source)
 
     front.section("Inputs")
-    front.input(front.panel(), "Z-score for a signal", 2.0, "Entry")
+    front.input("Z-score for a signal", 2.0, "Entry")
     settings = {"market": "US_TREASURY", "model": Model.NS.value, "window": 40.0}
     trading = {"exit": 0.5, "lag": 1.0, "cost": 0.25}
     choices = {"model": [model.value for model in Model]}
@@ -66,7 +61,7 @@ def build() -> Book:
     result = parts.listing(listing, call, "Result", bonds.height, _FORMATS)
     listing.filtered = result
     listing.widen(result["note"], parts.STATUS_WIDTH)
-    high, low = parts.ends(book, result, result["z_score"], _LISTED)
+    high, low = parts.ends(book, result, _LISTED, by=result["z_score"])
     for at, title, end in (("D4", "cheap", high), ("D20", "rich", low)):
         table = parts.short_list(front, at, f"Unusually {title}", end, _SHORT_LIST, _FORMATS)
         front.named(table, f"Unusually{title.title()}")
@@ -85,17 +80,15 @@ def _one_bond(front: Sheet, result: Area) -> str:
     """The chosen bond's chart. Returns why it is empty, if it is."""
     book = front.book
     front.section("Chart of one bond")
-    chosen = front.input(front.panel(), "Bond", parts.name_of(result, "TSY027"), "Chosen")
-    front.offer(chosen, result["name"], strictly=False)
-    chosen = book.workings.step(f"{parts.id_of(result, chosen)}")
+    chosen = parts.chosen_bond(front, result, "TSY027")
     call = f'=RV_HISTORY(Bonds, Prices, Settings, "output=cheap_bp", "columns", "date,"&{chosen})'
-    table = book.workings.table(book.workings.free_column(), call, "Residuals", _DATES + 1)
+    table = book.workings.next_table(call, "Residuals", _DATES + 1)
     dates, residuals = table["date"], table.body.column(1)
     mean, stdev = (parts.looked_up(result, "id", chosen, name) for name in ("mean_bp", "stdev_bp"))
     bands = {"date": [f"=MIN({dates})", f"=MAX({dates})"]}
     for name, side in (("buy", 1), ("mean", 0), ("sell", -1)):
         bands[name] = [f'=IFERROR({mean}+{side}*Entry*{stdev}, "")'] * 2
-    levels = book.workings.columns(book.workings.free_column(), bands)
+    levels = book.workings.next_columns(bands)
     front.chart(
         "L4:T19",
         "One bond against the curve, with today's entry levels",
@@ -104,6 +97,7 @@ def _one_bond(front: Sheet, result: Area) -> str:
         Line("Mean", levels["date"], levels["mean"], look.GREY, dashed=True),
         Line("SELL below", levels["date"], levels["sell"], look.RED, dashed=True),
         y_title="Basis points cheap",
+        y_format="+0;-0;0",
         **_BY_DATE,
     )
     advice = "Choose a bond from the list for the chart of one bond."
@@ -112,11 +106,9 @@ def _one_bond(front: Sheet, result: Area) -> str:
 
 def _heat_map(sheet: Sheet, result: Area) -> None:
     workings, call = sheet.book.workings, '=RV_HISTORY(Bonds, Prices, Settings, "output=z_score")'
-    panel = workings.table(workings.free_column(), call, rows=_DATES + 1, columns=_BONDS + 1)
+    panel = workings.next_table(call, rows=_DATES + 1, columns=_BONDS + 1)
     scores, count = panel.body, f"COUNT({panel['date']})"
-    ids = workings.formula(
-        workings.free_column(), f"=TRANSPOSE({panel.cell(0, 1).sized(1, _BONDS)})"
-    )
+    ids = workings.next_formula(f"=TRANSPOSE({panel.cell(0, 1).sized(1, _BONDS)})")
     sheet.frozen_rows = 4
     sheet.columns("A4", {"name": parts.each_looked_up(result, ids, "name")})
     for back in range(_MAPPED_DATES):
@@ -140,5 +132,5 @@ def _backtest(sheet: Sheet, front: Sheet) -> Area:
     parts.figures(front, summary, _SUMMARY)
     line = Line("P&L", days["date"], days["cumulative"])
     title = "Back-test: cumulative P&L after financing and cost"
-    front.chart("L20:T35", title, line, y_title="Basis points", **_BY_DATE)
+    front.chart("L20:T35", title, line, **look.SIGNED_BP_AXIS, **_BY_DATE)
     return days

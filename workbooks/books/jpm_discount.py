@@ -2,7 +2,7 @@
 
 import bondrv.workbooks.kit.look as look
 from bondrv.workbooks.books.shared.baskets import sample_treasuries
-from bondrv.workbooks.books.shared.screens import RANGE_SETTINGS, SIGNAL_SETTINGS, ScreenBook
+from bondrv.workbooks.books.shared.screens import RULES, ScreenBook
 from bondrv.workbooks.kit import Book
 
 _FREE, _ANCHORED, _PINNED = "none", "a0 = 1", "a0 and short rate"
@@ -15,13 +15,10 @@ _RESTRICTION = (
 def build() -> Book:
     screen = ScreenBook("JP Morgan discount function", sample_treasuries())
     front, choices = screen.front, (_FREE, _ANCHORED, _PINNED)
-    front.input(front.panel(), "restriction", _FREE, "Restriction", choices=choices)
-    front.input(front.panel(), "short rate", 0.0385, "ShortRate", look.PERCENT)
+    front.input("restriction", _FREE, "Restriction", choices=choices)
+    front.input("short rate", 0.0385, "ShortRate", look.PERCENT)
     front.widths["B"] = 19
-    screen.settings(
-        {"degree": 5, "frequency": 2, **SIGNAL_SETTINGS, **RANGE_SETTINGS},
-        {"frequency": (1, 2, 4, 12)},
-    )
+    screen.settings({"degree": 5, "frequency": 2, **RULES}, {"frequency": (1, 2, 4, 12)})
     screen.fit(f"=FIT_JPM(Settle, Bonds, {_RESTRICTION}, Settings)", _RATES)
     screen.rank(f'=RICH_CHEAP(Settle, Bonds, {_RESTRICTION}, Settings, "model=jpm"')
     screen.summary()

@@ -56,15 +56,15 @@ def build() -> Book:
     in_32nds = parts.is_treasury(
         front.settings(front.panel(5), settings, formats={"repo": look.PERCENT})
     )
-    front.input(front.panel(), "Allow for seasons", True, "Seasonal", choices=("TRUE", "FALSE"))
-    front.input(front.panel(), "Horizon (optional)", None, "Horizon", look.DATE)
+    front.input("Allow for seasons", True, "Seasonal", choices=("TRUE", "FALSE"))
+    front.input("Horizon (optional)", None, "Horizon", look.DATE)
     parts.par_curve(parts.market_sheet(book), "Nominal par yields", samples.government_quotes())
 
     factors, no_seasons = _seasons(seasons)
     result = _measures(listing, factors, in_32nds)
     screen, real_curve = _screen(front, result, factors)
     ranked = f'=IF(ISNUMBER({screen["rank"]}), {screen["years"]}, "")'
-    life = book.workings.formula(book.workings.free_column(), ranked)
+    life = book.workings.next_formula(ranked)
     _figures(front, result, life)
     _short_lists(front, screen, in_32nds)
     carried = _carry(carry, result)
@@ -80,7 +80,7 @@ def build() -> Book:
 def _seasons(sheet: Sheet) -> tuple[Area, str]:
     """The factors in use, which are 1 if not wanted or not known; and a warning of the latter."""
     workings = sheet.book.workings
-    found = workings.table(workings.free_column(), "=CPI_SEASONALITY(Prints)", rows=13)
+    found = workings.next_table("=CPI_SEASONALITY(Prints)", rows=13)
     factor = found["factor"]
     used = f"=IF(ISNUMBER({factor})*Seasonal, {factor}, 1)"
     months = "={" + ";".join(f'"{month}"' for month in _MONTHS) + "}"
@@ -92,7 +92,7 @@ def _seasons(sheet: Sheet) -> tuple[Area, str]:
     failure = parts.failure(found)
     parts.red_line(sheet, failure)
     unknown = f'IF(Seasonal*({failure}<>""), "Seasons are not allowed for: see Seasons.", "")'
-    return workings.formula(workings.free_column(), used), unknown
+    return workings.next_formula(used), unknown
 
 
 def _measures(sheet: Sheet, factors: Area, in_32nds: str) -> Area:
@@ -102,8 +102,7 @@ def _measures(sheet: Sheet, factors: Area, in_32nds: str) -> Area:
     options = f'{_TABLE}, "curve", Curve, "seasonality", {factors}'
     asked = f'"columns=id,last_print,known_until,{",".join(shown)}"'
     call = f"=LINKER_MEASURES(Settle, Bonds, Prints, {options}, {asked})"
-    workings = sheet.book.workings
-    result = workings.table(workings.free_column(), call, "Result", _BOND_ROWS + 1)
+    result = sheet.book.workings.next_table(call, "Result", _BOND_ROWS + 1)
     linkers = _linkers_of(sheet, result, result)
     columns = {key: f"={linkers[key]}" for key in shown}
     columns["price"] = parts.quoted(linkers["price"], in_32nds)
@@ -121,8 +120,7 @@ def _linkers_of(sheet: Sheet, table: Area, result: Area) -> Area:
 def _list(sheet: Sheet, columns: dict[str, str], name: str) -> None:
     sheet.frozen_rows = 4
     table = sheet.named(sheet.columns("A4", columns, _FORMATS, _HEADINGS), name)
-    sheet.widen(table["name"], parts.NAME_WIDTH)
-    sheet.widen(table["status"], 60)
+    parts.widen_text(sheet, table, status=60)
     sheet.long_tables.append(table)
 
 
@@ -131,13 +129,13 @@ def _screen(front: Sheet, result: Area, factors: Area) -> tuple[Area, Area]:
     workings = front.book.workings
     # In a pattern a comma would end the id, and ? stands for any character.
     ids = f'=IF(ISNUMBER({result["breakeven"]}), SUBSTITUTE({result["id"]}, ",", "?"), "")'
-    linkers = workings.formula(workings.free_column(), ids)
+    linkers = workings.next_formula(ids)
     options = f'{_TABLE}, "include", {linkers}, "cpi", Prints, "seasonality", {factors}'
     columns = (
         "sort=input; columns=name,maturity,price,yield,cheap_bp,z_score,rank,signal,years,status"
     )
     call = f'=RV_SCREEN(Settle, Bonds, {options}, "{columns}")'
-    screen = workings.table(workings.free_column(), call, "Screen", _BOND_ROWS + 1)
+    screen = workings.next_table(call, "Screen", _BOND_ROWS + 1)
     return screen, parts.curve_block(
         front.book, "RealCurve", f"=FIT_SMOOTH(Settle, Bonds, {options})"
     )
@@ -146,9 +144,9 @@ def _screen(front: Sheet, result: Area, factors: Area) -> tuple[Area, Area]:
 def _figures(front: Sheet, result: Area, life: Area) -> None:
     front.section("Index")
     known = result["last_print"]
-    front.figure(front.panel(), "Last print", f'=IF(COUNT({known}), MAX({known}), "")', "mmm yyyy")
+    front.figure("Last print", f'=IF(COUNT({known}), MAX({known}), "")', "mmm yyyy")
     reference = '=IFERROR(CPI_REFERENCE(Settle, Prints, Settings), "")'
-    front.figure(front.panel(), "Reference index", reference, "0.00000")
+    front.figure("Reference index", reference, "0.00000")
     breakevens = _breakevens(front.book, parts.numbers(_TENORS), len(_TENORS))
     for title, figures in (
         ("Real par yields", [f"CURVE_YIELD(RealCurve, {years})" for years in _TENORS]),
@@ -159,19 +157,18 @@ def _figures(front: Sheet, result: Area, life: Area) -> None:
             # A fitted curve can be anywhere outside its bonds.
             near = f"AND({years}>MIN({life})-1, {years}<MAX({life})+1.5)"
             shown = f'=IF({near}, IFERROR({figure}, ""), "")'
-            front.figure(front.panel(), f"{years} years", shown, look.PERCENT)
+            front.figure(f"{years} years", shown, look.PERCENT)
 
 
 def _breakevens(book: Sheets, years: str | Area, count: int) -> Area:
     """A hidden column of the nominal curve over the real, in basis points."""
     call = f'=CURVE_SPREADS(Curve, RealCurve, {years}, "columns=spread")'
-    return book.workings.table(book.workings.free_column(), call, rows=count + 1)["spread"]
+    return book.workings.next_table(call, rows=count + 1)["spread"]
 
 
 def _short_lists(front: Sheet, screen: Area, in_32nds: str) -> None:
-    by = f'IF(ISNUMBER({screen["rank"]}), {screen["cheap_bp"]}, "")'
     keys = ("name", "maturity", "price", "yield", "cheap_bp", "z_score", "signal")
-    ends = parts.ends(front.book, screen, by, _LISTED)
+    ends = parts.ends(front.book, screen, _LISTED)
     for at, name, end in zip(("D4", "L4"), ("Cheapest", "Richest"), ends, strict=True):
         price, title = parts.quoted(end["price"], in_32nds), f"{name} to the real curve"
         table = parts.short_list(front, at, title, end, keys, None, _HEADINGS, price=price)
@@ -181,15 +178,14 @@ def _short_lists(front: Sheet, screen: Area, in_32nds: str) -> None:
 
 def _carry(sheet: Sheet, result: Area) -> Area:
     workings, known = sheet.book.workings, f"MAX({result['known_until']})"
-    horizon = workings.formula(workings.free_column(), f'=IF(Horizon="", {known}, Horizon)')
+    horizon = workings.next_formula(f'=IF(Horizon="", {known}, Horizon)')
     note = f'"Per 100 of face, financed at repo to "&{day_text(horizon)}'
-    sheet.note = workings.formula(
-        workings.free_column(), f'={note}&IF(Horizon="", ", as far as the index is known.", ".")'
-    )
+    ending = 'IF(Horizon="", ", as far as the index is known.", ".")'
+    sheet.note = workings.next_formula(f"={note}&{ending}")
     shown = ("name", "yield", "carry", "breakeven_bp", "forward_price", "status")
     options = f'{_TABLE}, "horizon", {horizon}, "columns={",".join(shown)}"'
     call = f"=LINKER_MEASURES(Settle, Bonds, Prints, {options})"
-    carried = workings.table(workings.free_column(), call, rows=_BOND_ROWS + 1)
+    carried = workings.next_table(call, rows=_BOND_ROWS + 1)
     linkers = _linkers_of(sheet, carried, result)
     _list(sheet, {key: f"={linkers[key]}" for key in shown}, "Carry")
     return carried
@@ -216,8 +212,7 @@ def _unindexed(result: Area) -> str:
 def _charts(front: Sheet, life: Area, screen: Area, result: Area, carried: Area) -> None:
     workings = front.book.workings
     steps = f"{parts.numbers(range(_CURVE_STEPS + 1))}/{_CURVE_STEPS}"
-    curves = workings.columns(
-        workings.free_column(),
+    curves = workings.next_columns(
         {
             "years": f"=MIN({life})+(MAX({life})-MIN({life}))*{steps}",
             "real": '=IFERROR(CURVE_YIELD(RealCurve, [years]), "")',

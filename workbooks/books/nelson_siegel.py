@@ -2,7 +2,7 @@
 
 import bondrv.workbooks.kit.look as look
 from bondrv.workbooks.books.shared.baskets import sample_treasuries
-from bondrv.workbooks.books.shared.screens import RANGE_SETTINGS, SIGNAL_SETTINGS, ScreenBook
+from bondrv.workbooks.books.shared.screens import RULES, ScreenBook
 from bondrv.workbooks.kit import Book, Line
 
 _BETAS, _TAUS = ("beta0", "beta1", "beta2"), ("tau1", "tau2")
@@ -18,7 +18,7 @@ _LABELS = {
 def build() -> Book:
     screen = ScreenBook("Nelson-Siegel curve", sample_treasuries())
     shape = {"form": "extended", "short_rate": None, "nonnegative": True}
-    screen.settings(shape | SIGNAL_SETTINGS | RANGE_SETTINGS, {"form": ("extended", "basic")})
+    screen.settings(shape | RULES, {"form": ("extended", "basic")})
     screen.fit("=FIT_NS(Settle, Bonds, Settings)")
     screen.rank('=RICH_CHEAP(Settle, Bonds, Settings, "model=ns"')
     screen.front.section("Parameters")

@@ -70,13 +70,13 @@ def build() -> Book:
 def _inputs(front: Sheet) -> None:
     front.widths |= {"B": 24}
     parts.settle_input(front)
-    front.input(front.panel(), "maturity", datetime(2034, 6, 15), "Maturity")
-    front.input(front.panel(), "coupon", 0.06, "Coupon", look.PERCENT)
-    front.input(front.panel(), "recovery", 0.4, "Recovery", "0%")
+    front.input("maturity", datetime(2034, 6, 15), "Maturity")
+    front.input("coupon", 0.06, "Coupon", look.PERCENT)
+    front.input("recovery", 0.4, "Recovery", "0%")
     front.section("Quote, in any measure")
-    measure = front.input(front.panel(), "measure", _QUOTES["z_spread"][0], "Measure")
-    front.offer(measure, front.area("D5").sized(len(_QUOTES), 1))
-    front.input(front.panel(), "quote", 175.0, "Quote", "0.0#####")
+    labels = front.area("D5").sized(len(_QUOTES), 1)
+    front.input("measure", _QUOTES["z_spread"][0], "Measure", choices=labels)
+    front.input("quote", 175.0, "Quote", "0.0#####")
     front.section("Terms")
     terms = {"market": "US_CORP", "benchmark_yield": 0.0413, "workout": "worst", "calls": None}
     terms |= {"call_style": None, "vol": None, "margin": None}
@@ -91,15 +91,13 @@ def _measures(front: Sheet) -> tuple[str, str]:
     front.heading("D4:F4", "Every measure")
     workings = front.book.workings
     rows = [[name, label] for name, (label, _, _) in measures.items()]
-    names, labels = map(
-        workings.input_table(workings.free_column(), rows, header_row=None).column, (0, 1)
-    )
+    listed = workings.input_table(workings.free_column(), rows, header_row=None)
+    names, labels = listed.column(0), listed.column(1)
     for row, (label, _, meaning) in enumerate(measures.values()):
         front.text(f"D{5 + row}", label, "ruled")
         if row:
             front.text(f"F{5 + row}", meaning, "remark")
-    quoted = f"IFERROR(INDEX({names}, MATCH(Measure, {labels}, 0)), Measure)"
-    measure = workings.step(f"{quoted}")
+    measure = workings.step(f"IFERROR(INDEX({names}, MATCH(Measure, {labels}, 0)), Measure)")
     call = f"BOND_CONVERT(Settle, Maturity, Coupon, Quote, {measure}, {names}, {_MARKET}"
     values = front.formula("E5", f'=IFERROR({call}), "n/a")', name="Measures")
     for row, (_, number_format, _) in enumerate(measures.values()):
@@ -113,7 +111,7 @@ def _measures(front: Sheet) -> tuple[str, str]:
 
     reasons = workings.step(f'{call}, "errors=text")')
     only_if_floating = f'IF({names}="zdm", "", {reasons})'
-    failure = parts.failure(workings.step(f"{only_if_floating}"))
+    failure = parts.failure(workings.step(only_if_floating))
     return failure, parts.refusal(front.book, f"{call})")
 
 
@@ -139,12 +137,7 @@ def _ladder(sheet: Sheet, front: Sheet) -> None:
         [Line(label, prices, table[column], colours[label]) for column, label in labels.items()]
         for labels in (_LADDER, gaps)
     )
-    axes: dict[str, Any] = {
-        "x_title": "Clean price",
-        "y_title": "Basis points",
-        "x_min": 50,
-        "y_format": "0",
-    }
+    axes: dict[str, Any] = look.BP_AXIS | {"x_title": "Clean price", "x_min": 50}
     for on, at in ((front, "H4:O19"), (sheet, "J4:R20")):
         on.chart(at, "The spreads agree near par, and part away from it", *spreads, **axes)
     sheet.chart("J21:R37", "Each spread less the I-spread", *apart, **axes)
@@ -160,25 +153,18 @@ def _basis(sheet: Sheet, front: Sheet, bonds: Area) -> Area:
     )
     call = f'=CDS_BASIS(Settle, Bonds, SwapCurve, CreditCurve, Settings, "columns={columns}")'
     result = sheet.table("D20", call, "Result", bonds.height, {"cds_basis": look.SIGNED_BP})
-    sheet.widen(result["name"], parts.NAME_WIDTH)
-    sheet.widen(result["status"], parts.STATUS_WIDTH)
+    parts.widen_text(sheet, result)
     sheet.hidden_columns.append(result["years"])
 
     workings, years = sheet.book.workings, result["years"]
     terms = parts.numbers([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30])
     contracts = f'Settle, {terms}, CreditCurve, 100, SwapCurve, "buy_protection", 1'
     call = f'=CDS_VALUE({contracts}, "columns=years,par_spread")'
-    cds = workings.table(workings.free_column(), call, rows=15)
+    cds = workings.next_table(call, rows=15)
     series = Line("CDS", cds["years"], cds["par_spread"]), *parts.by_signal(result, years, "pecs")
     for on, at in ((front, "H20:O35"), (sheet, "D4:J18")):
         title = "The issuer's bonds (PECS) against its CDS"
-        on.chart(at, title, *series, y_title="Basis points", y_format="0")
+        on.chart(at, title, *series, **look.BP_AXIS)
     points = parts.by_signal(result, years, "cds_basis")
-    sheet.chart(
-        "K4:P18",
-        "CDS less PECS: negative is cheap",
-        *points,
-        y_title="Basis points",
-        y_format="+0;-0;0",
-    )
+    sheet.chart("K4:P18", "CDS less PECS: negative is cheap", *points, **look.SIGNED_BP_AXIS)
     return result

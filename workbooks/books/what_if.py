@@ -45,13 +45,13 @@ def build() -> Book:
     front.note = parts.source_of(book, bonds, samples.LABEL)
 
     parts.settle_input(front)
-    front.input(front.panel(), "horizon", "3M", "Horizon", choices=("1M", "3M", "6M", "1Y"))
+    front.input("horizon", "3M", "Horizon", choices=("1M", "3M", "6M", "1Y"))
     given = {"market": "US_TREASURY", "repo": 0.0375, "vol": None}
     settings = front.settings(front.panel(5), given, formats={"repo": look.PERCENT, "vol": "0.0%"})
     parts.par_curve(parts.market_sheet(book), "Government", samples.government_quotes())
 
     call = '=BOND_MEASURES(Settle, Bonds, Settings, "columns=id,name,price,yield")'
-    known = book.workings.table(book.workings.free_column(), call, rows=bonds.height)
+    known = book.workings.next_table(call, rows=bonds.height)
     outside = _positions(positions, known, parts.is_treasury(settings))
     totals = _risk(risk, front)
     pnl = _scenarios(by_bond, front)
@@ -79,9 +79,9 @@ def _positions(sheet: Sheet, known: Area, in_32nds: str) -> str:
         "id": [f"={parts.id_of(known, bond)}" for bond in table["bond"].cells],
         "notional": f'=IF({face}="", "", {face})',
     }
-    ids = workings.named(workings.columns(workings.free_column(), columns), "Held")["id"]
+    ids = workings.named(workings.next_columns(columns), "Held")["id"]
     found = {key: parts.each_looked_up(known, ids, key) for key in ("id", "price", "yield")}
-    prices = workings.columns(workings.free_column(), {"price": found["price"]})["price"]
+    prices = workings.next_columns({"price": found["price"]})["price"]
     sheet.columns("C4", {**found, "price": parts.quoted(prices, in_32nds)})
     warning = "Some positions lie below the yellow range and are not counted."
     return f'IF(COUNT(Positions!$B:$B)>COUNT({face}), "{warning}", "")'
@@ -120,11 +120,10 @@ def _risk(sheet: Sheet, front: Sheet) -> Area:
     table = parts.listing(sheet, call, "Risk", _POSITION_ROWS + 1, formats, headings)
     front.section("Portfolio")
     for key, label in (("value", "Value, with accrued"), ("dv01", "DV01")):
-        front.figure(front.panel(), label, f"={_total_of(table, key)}", look.MONEY)
+        front.figure(label, f"={_total_of(table, key)}", look.MONEY)
     front.section("DV01 by key rate")
     first, *_ = (
-        front.figure(front.panel(), label, f"={_total_of(table, key)}", look.MONEY)
-        for label, key in keys.items()
+        front.figure(label, f"={_total_of(table, key)}", look.MONEY) for label, key in keys.items()
     )
     bars = Bars("DV01", first.cell(0, -1).sized(len(keys), 1), first.sized(len(keys), 1))
     axes: dict[str, Any] = {"x_title": "Key maturity", "y_title": "Gain per bp of fall"}
@@ -138,17 +137,16 @@ def _scenarios(sheet: Sheet, front: Sheet) -> Area:
     call = f'=BOND_SCENARIOS({_HELD}, Moves, {_OPTIONS}, "output=position_pnl"'
     size: dict[str, Any] = {"rows": _POSITION_ROWS + 1, "columns": _SCENARIO_ROWS + 2}
     workings = front.book.workings
-    now = workings.table(workings.free_column(), f"{call})", **size)
-    later = workings.table(workings.free_column(), f'{call}, "horizon", Horizon)', **size)
+    now = workings.next_table(f"{call})", **size)
+    later = workings.next_table(f'{call}, "horizon", Horizon)', **size)
     _by_bond(sheet, later)
 
     # The function skips blank rows, so a scenario's column is its place among the filled ones.
     rows = [moves.body.row(row) for row in range(_SCENARIO_ROWS)]
-    filled = workings.columns(
-        workings.free_column(), {"filled": [f"=MIN(1, COUNTA({row}))" for row in rows]}
-    )["filled"]
+    tests = [f"=MIN(1, COUNTA({row}))" for row in rows]
+    filled = workings.next_columns({"filled": tests})["filled"]
     counts = [f"=1+SUM({filled.sized(row + 1, 1)})" for row in range(_SCENARIO_ROWS)]
-    places = workings.columns(workings.free_column(), {"place": counts})["place"]
+    places = workings.next_columns({"place": counts})["place"]
 
     def totals(table: Area) -> list[str]:
         return [
@@ -177,14 +175,13 @@ def _by_bond(sheet: Sheet, pnl: Area) -> None:
     sheet.frozen_rows = 4
     sheet.columns("A4", {"name": f"={sheet.book.names['Risk']['name']}"})
     figures = pnl.cell(0, 1).sized(pnl.height, pnl.width - 1)
-    header, status = figures.row(0), pnl.body.column(pnl.width - 1)
+    header = figures.row(0)
     shown = f'=IF({header}="status", "", {header})'
     sheet.formula("B4", shown, style=look.Style("tall header"))
     body = sheet.formula("B5", f'=IF(ISNUMBER({figures.body}), {figures.body}, "")', look.MONEY)
-    sheet.named(sheet.area("A4").sized(status.height + 1, pnl.width), "ByBond")
+    sheet.long_tables.append(sheet.named(sheet.area("A4").sized(pnl.height, pnl.width), "ByBond"))
     sheet.widen(body, 12)
     sheet.widths["A"] = parts.NAME_WIDTH
-    sheet.long_tables.append(sheet.book.names["ByBond"])
 
 
 def _carry(sheet: Sheet) -> None:
@@ -197,9 +194,9 @@ def _carry(sheet: Sheet) -> None:
 
 def _trades(sheet: Sheet, bonds: Area, known: Area) -> None:
     sheet.section("Switches")
-    sheet.input(sheet.panel(), "Most years apart", 2.0, "MaxGap")
+    sheet.input("Most years apart", 2.0, "MaxGap")
     models = [model.value for model in Model]
-    sheet.input(sheet.panel(), "Curve", Model.SMOOTH.value, "SwitchModel", choices=models)
+    sheet.input("Curve", Model.SMOOTH.value, "SwitchModel", choices=models)
     sheet.widths |= {"B": parts.NAME_WIDTH}
     switches = _switches(sheet, known)
     fly = _butterfly(sheet, known, f"D{_SWITCHES + 7}")
@@ -208,8 +205,8 @@ def _trades(sheet: Sheet, bonds: Area, known: Area) -> None:
 
 def _switches(sheet: Sheet, known: Area) -> Area:
     options = f'Settings, "max_gap", MaxGap, "model", SwitchModel, "top={_SWITCHES}"'
-    workings, call = sheet.book.workings, f"=RV_SWITCHES(Settle, Bonds, {options})"
-    found = workings.table(workings.free_column(), call, rows=_SWITCHES + 1)
+    call = f"=RV_SWITCHES(Settle, Bonds, {options})"
+    found = sheet.book.workings.next_table(call, rows=_SWITCHES + 1)
     headings = {
         "gain_bp": "Gain after cost (bp)",
         "cost_bp": "Cost (bp)",
@@ -230,18 +227,17 @@ def _butterfly(sheet: Sheet, known: Area, at: str) -> Area:
     """A row for each leg, with the face to deal under each weighting."""
     sheet.section("Butterfly")
     legs = [
-        sheet.input(sheet.panel(), label, parts.name_of(known, _FLY[leg]), label.split()[0] + "Leg")
+        sheet.input(label, parts.name_of(known, _FLY[leg]), label.split()[0] + "Leg")
         for leg, label in zip(_FLY, ("Near wing", "Body", "Far wing"), strict=True)
     ]
     for leg in legs:
         sheet.offer(leg, known["name"], strictly=False)
-    sheet.input(sheet.panel(), "Face of the body", 1e7, "BodyFace", look.MONEY)
+    sheet.input("Face of the body", 1e7, "BodyFace", look.MONEY)
     chosen = '&","&'.join(parts.id_of(known, leg) for leg in legs)
     keys = [f"{leg}{part}" for part in ("", "_face") for leg in _FLY]
     columns = f"columns={','.join(keys)},spread_bp,cash_out,status"
-    workings = sheet.book.workings
     call = f'=RV_FLY(Settle, Bonds, Settings, "include", {chosen}, "{columns}")'
-    fly = workings.table(workings.free_column(), call, rows=3)
+    fly = sheet.book.workings.next_table(call, rows=3)
 
     def faces(row: int) -> list[str]:
         return [f'=IFERROR(ABS({fly[f"{leg}_face"].cell(row)}*BodyFace/100), "")' for leg in _FLY]

@@ -2,13 +2,7 @@
 
 import bondrv.workbooks.kit.look as look
 from bondrv.workbooks.books.shared.baskets import sample_treasuries
-from bondrv.workbooks.books.shared.screens import (
-    JUDGEMENT,
-    RANGE_SETTINGS,
-    SIGNAL_SETTINGS,
-    TERMS,
-    ScreenBook,
-)
+from bondrv.workbooks.books.shared.screens import JUDGEMENT, RULES, TERMS, ScreenBook
 from bondrv.workbooks.kit import Book, Line
 
 _SIDES = ("bid", "ask", "model_bid", "model_ask")
@@ -19,7 +13,7 @@ _SHORT_LIST = ("name", "id", *_SIDES, "cheap_bp")
 def build() -> Book:
     screen = ScreenBook("Yield-to-maturity benchmark", sample_treasuries())
     screen.settings(
-        {"degree": 5, "workout": "worst_of_next", **SIGNAL_SETTINGS, **RANGE_SETTINGS},
+        {"degree": 5, "workout": "worst_of_next", **RULES},
         {"workout": ("worst_of_next", "worst", "next_call", "maturity")},
     )
     screen.fit("=FIT_YTM(Settle, Bonds, Settings)")

@@ -3,7 +3,7 @@
     book = Book("Yields")
     front, data = book.sheet("Yields", "Street yields"), book.sheet("Bonds")
     bonds = data.input_table("A1", samples.treasuries(), name="Bonds", rows=500)
-    front.input("A4", "Settlement", samples.SETTLE, name="Settle")
+    front.input("Settlement", samples.SETTLE, name="Settle")
     front.settings("A5", {"market": "US_TREASURY"})
     result = front.table("D4", "=BOND_MEASURES(Settle, Bonds, Settings)", rows=bonds.height)
     front.chart("L4:S20", "Yields", Points("Bonds", result["duration"], result["yield"]))

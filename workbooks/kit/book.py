@@ -67,7 +67,7 @@ class Book:
         if not self._titled:
             return
         as_of = self.as_of or f'"Settlement "&{day_text("Settle")}' * ("Settle" in self.names)
-        day = as_of and self.workings.formula(self.workings.free_column(), f"={as_of}")
+        day = as_of and self.workings.next_formula(f"={as_of}")
         while self._titled:
             sheet = self._titled.pop()
             note = sheet.note if isinstance(sheet.note, Area) else text_constant(sheet.note)

@@ -97,24 +97,29 @@ class Canvas:
         self._fill(area, values, [style or Style(number_format=number_format)])
         return self.named(area, name)
 
+    def next_formula(self, formula: str, rows: int = 0) -> Area:
+        """On the hidden sheet: a formula in the next free column."""
+        return self.formula(self.free_column(), formula, rows=rows)
+
     def step(self, expression: str) -> Area:
         """On the hidden sheet: the cells that hold an expression, which is worked out once."""
         if expression not in self._steps:
-            self._steps[expression] = self.formula(self.free_column(), f"={expression}")
+            self._steps[expression] = self.next_formula(f"={expression}")
         return self._steps[expression]
 
-    def figure(
-        self, at: At, label: str, formula: str, number_format: str = look.GENERAL, name: str = ""
-    ) -> Area:
-        """A label and, to its right, one result, which is returned."""
-        self.text(at, words_for(label), "ruled")
-        cell = self.area(at).cell(0, 1)
-        return self.formula(cell, formula, name=name, style=Style("ruled", number_format))
+    def figure(self, label: str, formula: str, number_format: str, at: At = "") -> Area:
+        """A label, by default in the panel, and to its right one result, which is returned."""
+        return self.formula(self._labelled(at, label), formula, style=Style("ruled", number_format))
 
     def named(self, area: Area, name: str) -> Area:
         if name and self.book.names.setdefault(name, area) is not area:
             raise ValueError(f"the name {name} is defined twice")
         return area
+
+    def _labelled(self, at: At, label: str) -> Area:
+        corner = self.area(at or self.panel())
+        self.text(corner, words_for(label), "ruled")
+        return corner.cell(0, 1)
 
     def _calculated(
         self, at: At, formula: str, rows: int, least_width: int = 1

@@ -7,7 +7,7 @@ drawn repeats a point that is: see BONDRV_POINTS.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, floor, log10
-from typing import Any, Protocol
+from typing import Any
 
 from bondrv.workbooks.kit.areas import Area
 from bondrv.workbooks.kit.formulas import text_constant
@@ -16,11 +16,7 @@ from bondrv.workbooks.kit.native_functions import as_number, is_number
 
 _LEAST_POINTS, _MOST_POINTS = 300, 800  # kept of a long series; more would cover each other
 
-
-class Workings(Protocol):
-    """The sheet that takes a chart's hidden columns."""
-
-    def step(self, expression: str) -> Area: ...
+Step = Callable[[str], Area]  # puts an expression in hidden cells
 
 
 @dataclass(frozen=True)
@@ -72,8 +68,8 @@ class Chart:
     y_min: float | None
 
 
-def plotted(data: Workings, series: Sequence[Series], x_min: float | None) -> tuple[Series, ...]:
-    """The series, redirected to columns of `data` that hold nothing but their points.
+def plotted(step: Step, series: Sequence[Series], x_min: float | None) -> tuple[Series, ...]:
+    """The series, redirected to hidden columns that hold nothing but their points.
 
     Those that differ only in their label come from one call.
     """
@@ -89,14 +85,14 @@ def plotted(data: Workings, series: Sequence[Series], x_min: float | None) -> tu
         if isinstance(each, Points) and each.where:
             if x_min is None or x_min < 0:
                 raise ValueError("points with `where` need an x_min: with none, one hides below 0")
-            call += f", {data.step(each.where if each.label else f'1*({each.where})')}"
+            call += f", {step(each.where if each.label else f'1*({each.where})')}"
             labels[index] = text_constant(each.label) if each.label else "1"
         calls.setdefault(call, []).append(index)
 
     drawn = list(series)
     for call, members in calls.items():
         wanted = ",".join(labels[index] for index in members if index in labels)
-        points = data.step(f"BONDRV_POINTS({call}" + f", {{{wanted}}}" * bool(wanted) + ")")
+        points = step(f"BONDRV_POINTS({call}" + f", {{{wanted}}}" * bool(wanted) + ")")
         for place, index in enumerate(members):
             x = 2 * place % points.width
             drawn[index] = replace(series[index], x=points.column(x), y=points.column(x + 1))
@@ -114,7 +110,7 @@ def zoomed(evaluate: Callable[[str], Any], series: Sequence[Series]) -> float | 
 
 
 def guarded_title(
-    data: Workings, title: str, series: Sequence[Series], x_min: float | None, y_min: float | None
+    step: Step, title: str, series: Sequence[Series], x_min: float | None, y_min: float | None
 ) -> str | Area:
     """The title, which gives way to a warning if later points fall below a raised axis."""
     axes = (x_min, [each.x for each in series]), (y_min, [each.y for each in series])
@@ -122,7 +118,7 @@ def guarded_title(
     if not tests:
         return title
     warning = "Points lie below the axis: clear its minimum"
-    return data.step(f'IF(OR({", ".join(tests)}), "{warning}", "{title}")')
+    return step(f'IF(OR({", ".join(tests)}), "{warning}", "{title}")')
 
 
 def draw(workbook: Any, chart: Chart, width: int, height: int) -> Any:

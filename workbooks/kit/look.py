@@ -16,6 +16,8 @@ INPUT_DATE = f"[<10000]General;[<100000]{DATE};General"
 INPUT_PERCENT, INPUT_PRICE = "0.000###%", "0.000#####"
 PERCENT, PRICE, BP, DECIMAL, FACTOR = "0.000%", "0.000", "0.0", "0.00", "0.000000"
 SIGNED_BP, SIGNED_PRICE, MONEY = "+0.0;-0.0;0.0", "+0.000;-0.000;0.000", "#,##0;-#,##0;0"
+BP_AXIS: dict[str, Any] = {"y_title": "Basis points", "y_format": "0"}
+SIGNED_BP_AXIS: dict[str, Any] = BP_AXIS | {"y_format": "+0;-0;0"}
 
 ROLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": NAVY},

@@ -45,19 +45,19 @@ class Sheet(Canvas):
 
     def input(
         self,
-        at: At,
         label: str,
         value: Any,
         name: str = "",
         number_format: str = look.GENERAL,
         choices: Sequence[Any] | Area = (),
+        strictly: bool = True,
+        at: At = "",
     ) -> Area:
-        """A label and, to its right, the yellow cell, which is returned."""
-        cell = self.area(at).cell(0, 1)
-        self.text(at, words_for(label), "ruled")
+        """A label, by default in the panel, and to its right the yellow cell, which is returned."""
+        cell = self._labelled(at, label)
         self._fill(cell, [[value]], [Style("input", number_format)])
         if choices:
-            self.offer(cell, choices)
+            self.offer(cell, choices, strictly)
         return self.named(cell, name)
 
     def offer(self, cells: Area, choices: Sequence[Any] | Area, strictly: bool = True) -> None:
@@ -195,7 +195,14 @@ class Sheet(Canvas):
         self.signals += [made["signal"]] if "signal" in made else []
         return corner.sized(1 + max(column.height for column in made.values()), 1).keyed(list(made))
 
-    def block(self, at: At, formula: str, name: str = "", rows: int = 80) -> Area:
+    def next_table(self, formula: str, name: str = "", rows: int = 0, columns: int = 1) -> Area:
+        """On the hidden sheet: a `table` in the next free columns."""
+        return self.table(self.free_column(), formula, name, rows, columns=columns)
+
+    def next_columns(self, formulas: Mapping[str, str | Sequence[str]]) -> Area:
+        return self.columns(self.free_column(), formulas)
+
+    def block(self, at: At, formula: str, name: str, rows: int) -> Area:
         """A curve block, with room for `rows`."""
         area, values = self._calculated(at, formula, rows, least_width=2)
         self._fill(area, values, [Style(align="left"), Style()])
@@ -229,10 +236,10 @@ class Sheet(Canvas):
         An `x_min` of None leaves the axis to the host, as for dates or prices. `zoom` finds a
         `y_min` near the points.
         """
-        data = self.book.workings
-        drawn = plotted(data, series, x_min)
+        step = self.book.workings.step
+        drawn = plotted(step, series, x_min)
         y_min = zoomed(self.book.evaluate, drawn) if zoom else y_min
-        heading = guarded_title(data, title, drawn, x_min, y_min)
+        heading = guarded_title(step, title, drawn, x_min, y_min)
         axes = x_title, y_title, x_format, y_format, x_min, y_min
         self.charts.append(Chart(self.area(at), heading, drawn, *axes))
 

@@ -9,25 +9,17 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
+import bondrv.workbooks.kit.look as look
 from bondrv.workbooks.kit.areas import Area
 from bondrv.workbooks.kit.cell_xml import sheet_data, styles_of
 from bondrv.workbooks.kit.layout import lay_out, row_heights
-from bondrv.workbooks.kit.look import (
-    DATE,
-    FONT,
-    GREEN,
-    INPUT_PERCENT,
-    PALE_GREEN,
-    PALE_RED,
-    RED,
-    Style,
-)
+from bondrv.workbooks.kit.look import Style
 from bondrv.workbooks.kit.sheet import Sheet
 
 _SHEET_FILE = "xl/worksheets/sheet{}.xml"
 _SPARE_COLUMN = 255  # IV; XlsxWriter walks every column up to the last one used
 _QUICK_COMPRESSION = 2
-_SIGNAL_COLOURS = {"BUY": (GREEN, PALE_GREEN), "SELL": (RED, PALE_RED)}
+_SIGNAL_COLOURS = {"BUY": (look.GREEN, look.PALE_GREEN), "SELL": (look.RED, look.PALE_RED)}
 
 
 def workbook_bytes(
@@ -36,7 +28,7 @@ def workbook_bytes(
     sheets = sorted(sheets, key=lambda sheet: sheet.hidden)
     styles = sorted({style for sheet in sheets for style in styles_of(sheet)})
     frame = io.BytesIO()
-    with Workbook(frame, {"in_memory": True, "default_format_properties": FONT}) as workbook:
+    with Workbook(frame, {"in_memory": True, "default_format_properties": look.FONT}) as workbook:
         workbook.set_properties({"title": title, "author": "bondrv"})
         workbook.set_size(2400, 1500)
         if vba_project is not None:
@@ -105,14 +97,14 @@ def _follow_pastes(workbook: Any, worksheet: Any, area: Area) -> None:
         top, left, bottom, _ = part.corners
         column = ":".join(xl_rowcol_to_cell(row, left, row_abs=True) for row in (top, bottom))
         criteria = test.format(cell=xl_rowcol_to_cell(top, left), column=column)
-        look = workbook.add_format({"num_format": number_format})
-        rule = {"type": "formula", "criteria": criteria, "format": look}
+        shown = workbook.add_format({"num_format": number_format})
+        rule = {"type": "formula", "criteria": criteria, "format": shown}
         worksheet.conditional_format(*part.corners, rule)
 
     # Serials from 1955 to 2146, but not face amounts in round hundreds.
     low, high = "MIN({column})", "MAX({column})"
     dates = f"AND({low}>20000,{high}<90000,MOD({low},100)+MOD({high},100)>0)"
-    show(area, f"=IF(AND({{cell}}>20000,{{cell}}<90000),{dates},FALSE)", DATE)
+    show(area, f"=IF(AND({{cell}}>20000,{{cell}}<90000),{dates},FALSE)", look.DATE)
     for index, style in enumerate(area.grid.styles[area.top + area.height - 1][: area.width]):
-        if style and style.number_format == INPUT_PERCENT:
+        if style and style.number_format == look.INPUT_PERCENT:
             show(area.column(index), f"={high}>=0.3", "0.0########")

@@ -5,13 +5,8 @@ from datetime import datetime
 import numpy as np
 
 from bondrv.udfs import BOND_CONVERT, CURVE_BUILD
-from bondrv.workbooks.samples.markets import (
-    SETTLE,
-    Rows,
-    cds_quotes,
-    corporates,
-    government_quotes,
-)
+from bondrv.workbooks.samples import markets
+from bondrv.workbooks.samples.markets import SETTLE, Rows
 
 ISSUER = "Fenhallow Motors"
 CALLABLE_VOL = 0.2
@@ -38,13 +33,13 @@ FACES_HELD = {
 
 def issuer_bonds() -> Rows:
     """The bonds of the issuer whose CDS is quoted: id, coupon, maturity, bid, ask, issuer."""
-    header, *bonds = corporates()
+    header, *bonds = markets.corporates()
     return [[row[0], *row[3:], row[1]] for row in (header, *(b for b in bonds if b[1] == ISSUER))]
 
 
 def issuer_cds_quotes() -> Rows:
     """Its CDS spreads, out to its longest bond: tenor, spread."""
-    return [*cds_quotes(), ["20Y", 196.0], ["30Y", 203.0]]
+    return [*markets.cds_quotes(), ["20Y", 196.0], ["30Y", 203.0]]
 
 
 def issuer_hazards() -> Rows:
@@ -54,7 +49,7 @@ def issuer_hazards() -> Rows:
 
 def agency_quotes() -> Rows:
     """Par yields of the bullets of the agency that issued the callables: tenor, rate."""
-    header, *quotes = government_quotes()
+    header, *quotes = markets.government_quotes()
     return [header, *([tenor, round(rate + _AGENCY_SPREAD, 5)] for tenor, rate in quotes)]
 
 

@@ -1,6 +1,5 @@
 """Three months of made-up daily downloads, of Treasuries and gilts, from fixed seeds."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import accumulate, pairwise
@@ -10,7 +9,7 @@ import numpy as np
 from bondrv.core.arrays import BP, DateArray, FloatArray
 from bondrv.core.bonds.calendars import Calendar, business_days
 from bondrv.udfs import BOND_ACCRUED, BOND_CASHFLOWS, BOND_SETTLE
-from bondrv.workbooks.samples.markets import TRADE_DATE, Rows
+from bondrv.workbooks.samples.markets import TRADE_DATE, Rows, loadings
 
 DAYS = 62
 HEADINGS = ["date", "id", "market", "coupon", "maturity", "bid", "ask"]
@@ -112,9 +111,7 @@ def _prices(
     """Clean prices, dates by bonds, off a zero curve that wanders to the issuer's."""
     settles = [row[0] for row in BOND_SETTLE(_cells(dates), issuer.market)]
     header, *rows = BOND_CASHFLOWS(settles[0], maturities, coupons, issuer.market)
-    flows: Mapping[str, tuple[object, ...]] = dict(
-        zip(header, zip(*rows, strict=True), strict=True)
-    )
+    flows = dict(zip(header, zip(*rows, strict=True), strict=True))
     bond, paid = np.array(flows["bond"], np.intp) - 1, np.array(flows["date"], "M8[D]")
     amount = np.array(flows["coupon"], float) + np.array(flows["principal"], float)
     moves = random.normal(0, [3.5 * BP, 3 * BP, 6 * BP], (DAYS, 3)).cumsum(axis=0)
@@ -124,9 +121,7 @@ def _prices(
         settles, issuer.zero_curve + moves - moves[-1], cheap_bp, strict=True
     ):
         years = (paid - np.datetime64(settle, "D")).astype(float) / 365
-        scaled = np.maximum(years, 1e-6) / 2.4
-        slope = -np.expm1(-scaled) / scaled
-        zero = betas[0] + betas[1] * slope + betas[2] * (slope - np.exp(-scaled))
+        zero = loadings(np.maximum(years, 1e-6)) @ betas
         value = amount * np.exp(-(zero + spread[bond] * BP) * years)
         dirty.append(np.bincount(bond, value * (years > 0)))
     each_settle = [settle for settle in settles for _ in coupons]

@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 
 import bondrv.udfs as udfs
-from bondrv.workbooks.samples.markets import SETTLE, Rows
+from bondrv.workbooks.samples.markets import SETTLE, Rows, table
 
 # Much like America's: prices run ahead of their trend in summer, and behind it in December.
 _SEASON = 1 + np.array([-42, -21, 1, 11, 26, 43, 30, 19, 12, 6, -26, -58]) * 1e-4
@@ -18,7 +18,7 @@ def price_index() -> Rows:
     trend = np.cumsum(np.random.default_rng(14).normal(0.027 / 12, 0.0008, count))
     levels = np.round(232 * np.exp(trend) * np.resize(_SEASON, count), 3).tolist()
     months = (datetime(_FIRST_YEAR + n // 12, n % 12 + 1, 1) for n in range(count))
-    return [["month", "cpi"], *map(list, zip(months, levels, strict=True))]
+    return table(month=months, cpi=levels)
 
 
 def linkers() -> Rows:
@@ -38,12 +38,7 @@ def linkers() -> Rows:
     yields = (adjusted - (season - today) / 2 / life).tolist()
     prices = udfs.BOND_PRICE(SETTLE, maturity, coupon, yields, "US_TREASURY")
     bases = udfs.CPI_REFERENCE(dated, price_index())
-    return [
-        ["id", "maturity", "coupon", "price", "issue_date", "base_cpi"],
-        *(
-            [f"TII {100 * rate:g} {end:%m/%y}", end, rate, round(price, 3), start, base]
-            for end, rate, (price,), start, (base,) in zip(
-                maturity, coupon, prices, dated, bases, strict=True
-            )
-        ),
-    ]
+    ids = [f"TII {100 * rate:g} {end:%m/%y}" for rate, end in zip(coupon, maturity, strict=True)]
+    quoted = {"price": [round(price, 3) for (price,) in prices]}
+    terms = {"issue_date": dated, "base_cpi": [base for (base,) in bases]}
+    return table(id=ids, maturity=maturity, coupon=coupon, **quoted, **terms)

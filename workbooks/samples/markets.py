@@ -59,7 +59,7 @@ def plain_treasuries() -> Rows:
     cheap_bp = random.normal(0, 0.7, len(ids)) + [DISLOCATIONS.get(name, 0) for name in ids]
     mid = _curve_prices(maturities, coupons, cheap_bp, "US_TREASURY")
     half_spread = 0.004 + 0.0015 * _years(maturities)
-    return _table(
+    return table(
         id=ids,
         coupon=coupons,
         maturity=maturities,
@@ -80,7 +80,7 @@ def corporates() -> Rows:
     coupons = ((random.integers(28, 44, len(years)) + long_end // 12) / 800).tolist()
     mid = _curve_prices(maturities, coupons, spread, "US_CORP")
     half_spread = 0.03 + 0.012 * years
-    return _table(
+    return table(
         id=[f"CRP{number:03}" for number in range(1, len(issuers) + 1)],
         issuer=issuers,
         rating=[_ISSUERS[issuer][0] for issuer in issuers],
@@ -93,7 +93,7 @@ def corporates() -> Rows:
 
 def spread_shapes() -> Rows:
     """Target spreads that suit the corporates, one shape a rating."""
-    return _table(
+    return table(
         rating=["AA", "A", "BBB"],
         level=[53.0, 84.0, 138.0],
         horizon=[9.0, 9.0, 9.0],
@@ -104,18 +104,18 @@ def spread_shapes() -> Rows:
 
 def government_quotes() -> Rows:
     """Semiannual par yields of the curve that prices the Treasuries: tenor, rate."""
-    return _table(tenor=list(_TENORS), rate=_par_yields().round(5))
+    return table(tenor=list(_TENORS), rate=_par_yields().round(5))
 
 
 def swap_quotes() -> Rows:
     """SOFR swap rates, below Treasuries as they have been for years: tenor, rate."""
     swap_spread = -0.0008 - 0.0055 * (1 - np.exp(-_tenor_years() / 14))
-    return _table(tenor=list(_TENORS), rate=(_par_yields() + swap_spread).round(5))
+    return table(tenor=list(_TENORS), rate=(_par_yields() + swap_spread).round(5))
 
 
 def cds_quotes() -> Rows:
     """CDS spreads of the last issuer, Fenhallow Motors, in basis points: tenor, spread."""
-    return _table(tenor=["1Y", "3Y", "5Y", "7Y", "10Y"], spread=[52.0, 104.0, 138.0, 158.0, 172.0])
+    return table(tenor=["1Y", "3Y", "5Y", "7Y", "10Y"], spread=[52.0, 104.0, 138.0, 158.0, 172.0])
 
 
 def price_history() -> Rows:
@@ -142,7 +142,7 @@ def price_history() -> Rows:
     settles = [day + timedelta(3 if day.weekday() == 4 else 1) for day in dates for _ in ids]
     terms = maturities * len(dates), coupons * len(dates)
     prices = np.reshape(BOND_PRICE(settles, *terms, yields.ravel(), "US_TREASURY"), yields.shape)
-    return _table(date=dates, **dict(zip(ids, prices.round(4).T, strict=True)))
+    return table(date=dates, **dict(zip(ids, prices.round(4).T, strict=True)))
 
 
 def par_history() -> Rows:
@@ -150,10 +150,10 @@ def par_history() -> Rows:
     dates = _weekdays(2 * _HISTORY_DAYS)
     noise = np.random.default_rng(4).normal(0, 0.3e-4, (len(dates), len(_TENORS)))
     yields = _par_yields() + _curve_moves(_tenor_years(), len(dates)) + noise - noise[-1]
-    return _table(date=dates, **dict(zip(_TENORS, yields.round(5).T, strict=True)))
+    return table(date=dates, **dict(zip(_TENORS, yields.round(5).T, strict=True)))
 
 
-def _loadings(years: FloatArray) -> FloatArray:
+def loadings(years: FloatArray) -> FloatArray:
     """Nelson-Siegel level, slope and curvature."""
     scaled = years / 2.4
     slope = -np.expm1(-scaled) / scaled
@@ -161,14 +161,14 @@ def _loadings(years: FloatArray) -> FloatArray:
 
 
 def _zero_rate(years: FloatArray) -> FloatArray:
-    return _loadings(years) @ np.array([0.0505, -0.0125, -0.02])
+    return loadings(years) @ np.array([0.0505, -0.0125, -0.02])
 
 
 def _curve_moves(years: FloatArray, days: int) -> FloatArray:
     """How far each day's curve lay from today's, oldest first."""
     steps = np.random.default_rng(5).normal(0, [3.5e-4, 3.5e-4, 7e-4], (days, 3))
     steps[0] = 0
-    return steps.cumsum(axis=0)[::-1] @ _loadings(years).T
+    return steps.cumsum(axis=0)[::-1] @ loadings(years).T
 
 
 def _par_yields() -> FloatArray:
@@ -208,6 +208,6 @@ def _tenor_years() -> FloatArray:
     return np.array(list(_TENORS.values()), float)
 
 
-def _table(**columns: Any) -> Rows:
+def table(**columns: Any) -> Rows:
     values = (c.tolist() if isinstance(c, np.ndarray) else c for c in columns.values())
     return [list(columns), *map(list, zip(*values, strict=True))]

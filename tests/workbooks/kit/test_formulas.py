@@ -83,7 +83,7 @@ def test_the_kit_refuses_what_would_leave_a_stale_value():
     sheet = Book("").sheet("S")
     sheet.formula("A1", "=SUM(B1:B3)")
     with pytest.raises(ValueError, match="after a formula has read it"):
-        sheet.input("A2", "late", 1.0)
+        sheet.input("late", 1.0, at="A2")
     with pytest.raises(ValueError, match="written twice"):
         sheet.text("A1", "again")
 

@@ -16,10 +16,9 @@ _NOTE_WIDTH = 46
 
 
 def write_bond(today: Today, picks: list[Pick]) -> None:
-    sheet = today.book.sheets["Bond"]
+    sheet, names = today.book.sheets["Bond"], today.result["name"]
     sheet.section("Choose")
-    chosen = sheet.input(sheet.panel(), "Bond", picks[0].name, "Chosen")
-    sheet.offer(chosen, today.result["name"], strictly=False)
+    chosen = sheet.input("Bond", picks[0].name, "Chosen", choices=names, strictly=False)
     sheet.widths |= {"B": parts.NAME_WIDTH, "F": 2}
     row = today.worked(today.row_of(chosen))
 
@@ -27,9 +26,8 @@ def write_bond(today: Today, picks: list[Pick]) -> None:
     for heading, keys in (("Today", _TODAY), ("Against its past", _AGAINST_PAST)):
         sheet.section(heading)
         for key in keys.split():
-            number_format = FORMATS.get(key, look.GENERAL)
             formula = f"={today.of(row, key)}"
-            cells[key] = sheet.figure(sheet.panel(), HEADINGS[key], formula, number_format)
+            cells[key] = sheet.figure(HEADINGS[key], formula, FORMATS.get(key, look.GENERAL))
     sheet.signals.append(cells["signal"])
 
     dates, residuals = today.dates(), today.history(row)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import bondrv.workbooks.books.shared.parts as parts
 import bondrv.workbooks.kit.look as look
@@ -14,6 +15,7 @@ from bondrv.workbooks.kit.look import Style
 
 _LISTED, _CURVE_POINTS, _SPARE_GROUPS = 10, 60, 30
 _LEAST_YEARS = 2
+_IN_YEARS: dict[str, Any] = {"x_title": "", "x_format": '0"y"'}
 _AXIS_LINES, _AXIS_STEPS = 5, (1, 2, 2.5, 3, 4, 5, 6, 8)
 
 
@@ -71,12 +73,9 @@ def _groups(today: Today) -> Area:
 
 def _short_list(today: Today, at: str, title: str, rows: Area) -> None:
     front, keys = today.book.sheets["Morning"], SHORT_LIST
-    corner = front.area(at)
-    front.heading(corner.sized(1, len(keys)), title)
-    columns = {key: [f"={today.of(rows.cell(k), key)}" for k in range(_LISTED)] for key in keys}
-    table = front.named(front.columns(corner.cell(1), columns, FORMATS, HEADINGS), title)
-    for key, width in (("name", parts.NAME_WIDTH), ("signal", 10)):
-        front.widen(table[key], width)
+    columns = {key: [f"={today.of(row, key)}" for row in rows.cells] for key in keys}
+    table = parts.short_list(front, at, title, rows, keys, FORMATS, HEADINGS, **columns)
+    front.named(table, title)
     front.restyle(table["is_new"], Style("flag", align="center"))
     front.restyle(table["is_new"].cell(-1), Style("header", align="center"))
 
@@ -121,23 +120,10 @@ def _charts(today: Today, ranks: Area, count: Area) -> None:
     points = _points(
         today, years, {"yield": height(result["yield"]), "cheap_bp": result["cheap_bp"]}
     )
-    front.chart(
-        "L4:R17",
-        "Yields against the curve",
-        Line("Par curve", x, today.worked(f"IFERROR({height(y)}, 0)"), look.NAVY, has_gaps=False),
-        *points["yield"],
-        *ticks,
-        x_title="",
-        x_format='0"y"',
-    )
-    front.chart(
-        "L18:R31",
-        "Cheap (+) or rich (\u2212), basis points",
-        *points["cheap_bp"],
-        x_title="",
-        x_format='0"y"',
-        y_format="+0;-0;0",
-    )
+    par = Line("Par curve", x, today.worked(f"IFERROR({height(y)}, 0)"), look.NAVY, has_gaps=False)
+    front.chart("L4:R17", "Yields against the curve", par, *points["yield"], *ticks, **_IN_YEARS)
+    title = "Cheap (+) or rich (\u2212), basis points"
+    front.chart("L18:R31", title, *points["cheap_bp"], y_format="+0;-0;0", **_IN_YEARS)
 
 
 def _points(today: Today, years: Area, heights: dict[str, str | Area]) -> dict[str, list[Points]]:
@@ -177,25 +163,16 @@ def _yield_axis(today: Today, years: Area, par: Area) -> tuple[list[Tick], Calla
 
 def _picks(today: Today, ranks: Area) -> list[Pick]:
     """If there are two or more, only those with no remark, and long enough to be worth a trade."""
-    columns = (today.result[key] for key in ("name", "id", "years", "status"))
-    rows = zip(*([cell for (cell,) in area.values] for area in (ranks, *columns)), strict=True)
-    ranked = [row[1:] for row in rows if row[0] != ""]
-    names = Counter(
-        name
-        for (name,), (rank,) in zip(
-            today.result["name"].values, today.result["rank"].values, strict=True
-        )
+    columns = (ranks, *(today.result[key] for key in ("rank", "name", "id", "years", "status")))
+    rows = list(zip(*([cell for (cell,) in area.values] for area in columns), strict=True))
+    names = Counter(name for _, rank, name, *_ in rows if rank != "")
+    ranked = [
+        (Pick(name if names[name] == 1 else id_, years), status)
+        for rank, _, name, id_, years, status in rows
         if rank != ""
-    )
-    sound = [
-        (name, id_, years, status)
-        for name, id_, years, status in ranked
-        if not status and years > _LEAST_YEARS
     ]
-    return [
-        Pick(name if names[name] == 1 else id_, years)
-        for name, id_, years, _ in (sound if len(sound) > 1 else ranked)
-    ]
+    sound = [pick for pick, status in ranked if not status and pick.years > _LEAST_YEARS]
+    return sound if len(sound) > 1 else [pick for pick, _ in ranked]
 
 
 def write_list(today: Today) -> None:
@@ -207,14 +184,7 @@ def write_list(today: Today) -> None:
     columns["signal"] = f'=IF({signal}="see List", "", {signal})'
     columns["status"] = f'=IF({today.result["status_code"]}="{Code.BLANK_ROW}", "", {status})'
     table = sheet.named(sheet.columns("A4", columns, FORMATS, HEADINGS), "Listed")
-    for key, width in (
-        ("name", parts.NAME_WIDTH),
-        ("id", parts.ID_WIDTH),
-        ("status", parts.STATUS_WIDTH),
-        ("signal", 10),
-        ("history_z", 11),
-    ):
-        sheet.widen(table[key], width)
+    parts.widen_text(sheet, table, signal=10, history_z=11)
     sheet.filtered = table
     sheet.long_tables.append(table)
     for tab in ("List", "Setup"):

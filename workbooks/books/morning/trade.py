@@ -43,7 +43,7 @@ def write_trade(today: Today, picks: list[Pick]) -> None:
     ranges = last_arguments(today.morning, _COLUMNS, _LEGS + 2)
     call = f"=RV_TICKET({settle}, Bonds, Legs, Settings, {held}, {ranges})"
     # Not as a table, which would refuse the whole workbook if the first trade shown were to fail.
-    ticket = workings.formula(workings.free_column(), call).keyed(_COLUMNS)
+    ticket = workings.next_formula(call).keyed(_COLUMNS)
     ids = ticket["id"]
     total = today.worked(
         f'IFERROR(MATCH("total", {ids}, 0), IFERROR(MATCH("partial total", {ids}, 0), 0))'
@@ -113,12 +113,11 @@ def _ticket(
     today: Today, sheet: Sheet, ticket: Area, total: Area, rows: list[Area], repo: Area
 ) -> Area:
     """A row for each leg, whether or not it is filled, and then the total."""
-    places = today.book.workings.free_column()
-    for leg in range(_LEGS):
-        is_leg = f'AND({total}>{leg + 1}, {ticket["status_code"].cell(leg)}<>"{Code.BLANK_ROW}")'
-        today.book.workings.formula(places.cell(leg), f'=IF({is_leg}, {leg + 1}, "")')
-    today.book.workings.formula(places.cell(_LEGS), f'=IF({total}>0, {total}, "")')
-    at = [places.cell(row) for row in range(_LEGS + 1)]
+    places = [
+        f'IF(AND({total}>{leg + 1}, {code}<>"{Code.BLANK_ROW}"), {leg + 1}, "")'
+        for leg, code in enumerate(ticket["status_code"].cells[:_LEGS])
+    ]
+    at = today.worked_down([*places, f'IF({total}>0, {total}, "")']).cells
 
     def figure(key: str, row: int) -> str:
         return f'IF({at[row]}="", "", INDEX({ticket[key]}, {at[row]}))'
@@ -141,9 +140,7 @@ def _ticket(
         "yield": of_legs("{}", "yield"),
         **{key: column(key) for key in _AMOUNTS},
         "carry": [f'=IF({repo}="", "", {figure("carry", row)})' for row in range(_LEGS + 1)],
-        "pull_to_par": column("pull_to_par"),
-        "rolldown": column("rolldown"),
-        "status": column("status"),
+        **{key: column(key) for key in ("pull_to_par", "rolldown", "status")},
     }
     formats = dict.fromkeys(("face", *_AMOUNTS), _CENTS) | {"price": "0.000###"}
     formats |= dict.fromkeys(("dv01", *_EARNED), look.MONEY)
@@ -154,10 +151,9 @@ def _ticket(
         assert style
         sheet.restyle(shown.cell(_LEGS + 1, place), style._replace(role="total"))
     sheet.widths |= {"A": 28, "B": 19, "C": 8}
-    for key, width in (("face", 16), ("principal", 16), ("accrued", 13), ("invoice", 16)):
+    widths = {"face": 16, "principal": 16, "accrued": 13, "invoice": 16}
+    for key, width in (widths | dict.fromkeys(("dv01", *_EARNED), 11)).items():
         sheet.widen(shown[key], width)
-    for key in ("dv01", *_EARNED):
-        sheet.widen(shown[key], 11)
     sheet.panel(_LEGS + 4)
     return sheet.named(shown, "Ticket")
 
@@ -179,9 +175,9 @@ def _worth(
         '="Carry, pull and roll (bp)"': (held, look.SIGNED_BP),
     }
     sheet.section("Bought less sold")
-    sheet.figure(sheet.panel(), "Settlement", f"={settle}", look.DATE)
+    sheet.figure("Settlement", f"={settle}", look.DATE)
     for label, (formula, number_format) in figures.items():
-        at = sheet.area(sheet.panel())
+        at = sheet.panel()
         sheet.formula(at, label, style=Style("ruled", align="left"))
         sheet.formula(at.cell(0, 1), f"={formula}", style=Style("ruled", number_format))
 
@@ -191,8 +187,7 @@ def _past(
 ) -> None:
     sheet.section("Against its past, at mid prices")
     cells = {
-        key: sheet.figure(sheet.panel(), HEADINGS[key], f"={of_trade(key)}", FORMATS[key])
-        for key in _AGAINST_PAST
+        key: sheet.figure(HEADINGS[key], f"={of_trade(key)}", FORMATS[key]) for key in _AGAINST_PAST
     }
     # The chart draws the legs' stored residuals by their weights, on the dates that have them all.
     terms, whole = [], today.worked(f'IFERROR(0*{of_trade("weight")}, "")')

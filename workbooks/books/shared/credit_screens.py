@@ -9,25 +9,11 @@ from bondrv.core.credit.ratings import SCALE
 from bondrv.udfs.cells.grid import as_cells
 from bondrv.udfs.tables.headed import read_table
 from bondrv.workbooks.books.shared.credit_baskets import CreditBasket
-from bondrv.workbooks.books.shared.screens import (
-    JUDGEMENT,
-    MODELS,
-    RANGE_SETTINGS,
-    TERMS,
-    ScreenBook,
-)
+from bondrv.workbooks.books.shared.screens import JUDGEMENT, MODELS, RULES, TERMS, ScreenBook
 from bondrv.workbooks.kit import Area, Book, Line, Points, Sheet
 
-_COLUMNS = (
-    *TERMS,
-    "rating",
-    *JUDGEMENT,
-    "spread",
-    "target_spread",
-    "yield",
-    "model_price",
-    "price",
-)
+_FIGURES = ("spread", "target_spread", "yield", "model_price", "price")
+_COLUMNS = (*TERMS, "rating", *JUDGEMENT, *_FIGURES)
 _SHORT_LIST = ("name", "rating", "maturity", "price", "spread", "target_spread", "cheap_bp")
 _SHAPE_TERMS = ("initial_slope", "long_slope", "hump", "limit")
 _SHAPE_COLUMNS = ("rating", "level", "horizon", *_SHAPE_TERMS)
@@ -42,24 +28,15 @@ _GRADES = {
     "BBB": look.AMBER,
     "Lower": look.PURPLE,
 }
-_STATISTICS = {
-    "mean": "Mean",
-    "median": "Median",
-    "stdev": "Std dev",
-    "min": "Least",
-    "max": "Most",
-}
+_STATISTICS = {"stdev": "Std dev", "min": "Least", "max": "Most"}
 
 
 def credit_book(credit: CreditBasket) -> Book:
     screen = ScreenBook("Credit rich/cheap screen", credit.bonds, "Shapes", "Benchmark")
     targets = _MINE if credit.shapes else _CALIBRATED
-    screen.front.input(
-        screen.front.panel(), "Target spreads", targets, "Targets", choices=(_MINE, _CALIBRATED)
-    )
+    screen.front.input("Target spreads", targets, "Targets", choices=(_MINE, _CALIBRATED))
     calibration = {"groups": "notch", "shape_horizon": 1.0}
-    rules = {"measure": "yield", "threshold": 0.0, "min_z": 0.0}
-    screen.settings(rules | RANGE_SETTINGS | calibration, _CHOICES)
+    screen.settings({"measure": "yield", **RULES, "min_z": 0.0, **calibration}, _CHOICES)
     _benchmark(screen, credit)
     _shapes(screen.tabs["Shapes"], credit)
     screen.rank(f"=RICH_CHEAP_CREDIT({_BASKET}", _COLUMNS, _SHORT_LIST, advice=False)
@@ -113,14 +90,9 @@ def _shapes(sheet: Sheet, credit: CreditBasket) -> None:
     calibrated = f"=SPREAD_CALIBRATE(Settle, Bonds, Curve, Settings, {calibrated})"
     sheet.table(below.cell(1), calibrated, rows=room, formats=_SHAPE_FORMATS)
     sheet.heading(below.cell(0, 8).sized(1, 9), "Spreads by rating, basis points")
-    formats = dict.fromkeys(_STATISTICS, look.BP)
-    sheet.table(
-        below.cell(1, 8),
-        f"=SPREAD_STATS({_BASKET})",
-        rows=shapes.height + 1,
-        formats=formats,
-        headings=_STATISTICS | {"count": "Bonds"},
-    )
+    formats = dict.fromkeys(("mean", "median", *_STATISTICS), look.BP)
+    call, headings = f"=SPREAD_STATS({_BASKET})", _STATISTICS | {"count": "Bonds"}
+    sheet.table(below.cell(1, 8), call, rows=shapes.height + 1, formats=formats, headings=headings)
     sheet.widths |= {"H": 2, "Q": 40}
     lines = _shape_lines(data, shapes, min(len(given), shapes.height - 1))
     sheet.chart(f"I4:Q{shapes.height + 4}", "My shapes, basis points", *lines, y_format="0")
@@ -159,8 +131,7 @@ def _spread_charts(screen: ScreenBook) -> None:
     ranked, rating, series = f"ISNUMBER({result['rank']})", result["rating"], []
     lower = f'IF(LEFT({rating}, 1)="A", "A", IF(LEFT({rating}, 3)="BBB", "BBB", "Lower"))'
     letters = f'IF({rating}="AAA", "AAA", IF(LEFT({rating}, 2)="AA", "AA", {lower}))'
-    workings = screen.book.workings
-    grades = str(workings.step(f'IF({ranked}, {letters}, "")'))
+    grades = str(screen.book.workings.step(f'IF({ranked}, {letters}, "")'))
     for grade, colour in _GRADES.items():
         series += [
             Points(grade, years, spread, colour, grades, size=4, label=grade),
@@ -172,7 +143,7 @@ def _spread_charts(screen: ScreenBook) -> None:
     screen.front.section("Chart of one rating")
     ratings = [rating for (rating,) in result["rating"].values]
     commonest = max(SCALE, key=ratings.count)
-    focus = screen.front.input(screen.front.panel(), "rating", commonest, choices=SCALE)
+    focus = screen.front.input("rating", commonest, choices=SCALE)
     chosen = f"{result['rating']}={focus}"
     screen.chart(
         "One rating against its target, basis points",

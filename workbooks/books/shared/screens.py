@@ -14,8 +14,7 @@ TERMS = ("rank", "name", "id", "maturity", "coupon", "years")
 JUDGEMENT = ("signal", "cheap_bp", "z_score", "price_gap")
 COLUMNS = (*TERMS, *JUDGEMENT, "yield", "model_yield", "model_price", "price")
 MODELS = [model.value for model in Model]
-SIGNAL_SETTINGS = {"threshold": 0.0, "min_z": 1.0}
-RANGE_SETTINGS = {"min_years": 0.25, "max_years": None}
+RULES = {"threshold": 0.0, "min_z": 1.0, "min_years": 0.25, "max_years": None}
 
 _SHORT_LIST = ("name", "id", "maturity", "price", "yield", "cheap_bp", "z_score")
 _PRICES = ("price", "bid", "ask", "model_bid", "model_ask")
@@ -34,10 +33,7 @@ _POOLED = (
     "are of all groups at once: bondrv daily shows each. "
 )
 _POOLED_CURVE = "This is one curve for all groups, and not any group's own."
-_CHOICES: dict[str, Sequence[Any]] = {
-    "model": MODELS,
-    "sort": ("cheapest", "input"),
-}
+_CHOICES: dict[str, Sequence[Any]] = {"model": MODELS, "sort": ("cheapest", "input")}
 
 
 class ScreenBook:
@@ -60,7 +56,7 @@ class ScreenBook:
         self.warnings: list[str | Area] = [parts.overflow(self.bonds)]
         self._charts = iter(_CHART_PLACES)
         self.front.section("Inputs")
-        self.front.input(self.front.panel(), "settlement", basket.settle, "Settle")
+        self.front.input("settlement", basket.settle, "Settle")
 
     def settings(
         self, defaults: Mapping[str, Any], choices: Mapping[str, Sequence[Any]] | None = None
@@ -79,9 +75,8 @@ class ScreenBook:
         steps = parts.numbers([*[0] * len(_TENORS), *range(_CURVE_STEPS + 1)])
         tenors = parts.numbers([*_TENORS, *[0] * (_CURVE_STEPS + 1)])
         years = f"=IF({tenors}>0, {tenors}, {start}+({end}-{start})*{steps}/{_CURVE_STEPS})"
-        workings = self.book.workings
         columns = {"years": years} | {rate: f"={_RATES[rate]}" for rate in rates}
-        table = workings.columns(workings.free_column(), columns)
+        table = self.book.workings.next_columns(columns)
         by_tenor = table.sized(len(_TENORS) + 1, 1).keyed(table.keys)
         self.terms = table.cell(len(_TENORS)).sized(_CURVE_STEPS + 2, 1).keyed(table.keys)
 
@@ -116,7 +111,7 @@ class ScreenBook:
         text = parts.quoted(result["price"], self._in_32nds, otherwise='""')
         more = {"in_32nds": text, "status": f"={result['status']}"}
         beside = sheet.columns(result.cell(0, result.width), more, {"in_32nds": look.GENERAL})
-        sheet.widen(beside["status"], parts.STATUS_WIDTH)
+        parts.widen_text(sheet, beside)
         sheet.hidden_columns += [result[key] for key in unseen]
         if not self.book.evaluate(f"={self._in_32nds}"):
             sheet.hidden_columns.append(beside["in_32nds"])
@@ -128,8 +123,7 @@ class ScreenBook:
             line = result["advice"].cell(0)
             self.front.advice("D1:T1", f"={self.book.workings.step(_if_grouped(_POOLED))}&{line}")
         listed = result.keyed((*columns, "status", "status_code"))
-        by = f'IF(ISNUMBER({result["rank"]}), {result["cheap_bp"]}, "")'
-        high, low = parts.ends(self.book, listed, by, _LISTED)
+        high, low = parts.ends(self.book, listed, _LISTED)
         for at, title, end in (("D4", "Cheapest", high), ("D19", "Richest", low)):
             shown = {k: parts.quoted(end[k], self._in_32nds) for k in short_list if k in _PRICES}
             shown["signal"] = parts.signal_or_flag(end)
@@ -143,23 +137,23 @@ class ScreenBook:
         """Rows of the curve block, in the panel."""
         for key, form in formats.items():
             label = (labels or {}).get(key, key)
-            self.front.figure(self.front.panel(), label, f"={self.curve_field(key)}", form)
+            self.front.figure(label, f"={self.curve_field(key)}", form)
 
     def summary(self, is_fitted: bool = True) -> None:
         front = self.front
         front.section("Signals")
         signal = self.result["signal"]
         for word in ("BUY", "SELL"):
-            front.figure(front.panel(), word, f'=COUNTIF({signal}, "{word}")', look.COUNT)
+            front.figure(word, f'=COUNTIF({signal}, "{word}")', look.COUNT)
         noted = f"={parts.remarks(self.result)}"
-        front.figure(front.panel(), "Rows with a remark on List", noted, look.COUNT)
+        front.figure("Rows with a remark on List", noted, look.COUNT)
         if is_fitted:
             front.section("Fit")
             self.curve_figures({"n_bonds": look.COUNT, "rmse_bp": look.BP, "max_error_bp": look.BP})
         front.section("Yields on the curve")
         for years in _ON_THE_FRONT:
             rate = self.tenors["yield"].cell(_TENORS.index(years))
-            front.figure(front.panel(), f"{years} years", f"={rate}", look.PERCENT)
+            front.figure(f"{years} years", f"={rate}", look.PERCENT)
 
     def chart(self, title: str, *series: Series, **axes: Any) -> None:
         self.front.chart(next(self._charts), title, *series, **axes)
@@ -189,8 +183,8 @@ class ScreenBook:
 
     def curve_parts(self, name: str) -> Area:
         """The hidden table of CURVE_PARTS, with a row for each of `self.terms`."""
-        workings, call = self.book.workings, f"=CURVE_PARTS(Curve, {self.terms['years']})"
-        return workings.table(workings.free_column(), call, name, self.terms.height)
+        call = f"=CURVE_PARTS(Curve, {self.terms['years']})"
+        return self.book.workings.next_table(call, name, self.terms.height)
 
 
 def _if_grouped(text: str) -> str:
@@ -201,7 +195,7 @@ def _if_grouped(text: str) -> str:
 def screen_book(basket: Basket) -> Book:
     screen = ScreenBook("Rich/cheap screen", basket)
     flags = {"robust": False, "leave_one_out": False}
-    screen.settings({"model": Model.NS.value, **SIGNAL_SETTINGS, **RANGE_SETTINGS, **flags})
+    screen.settings({"model": Model.NS.value, **RULES, **flags})
     screen.fit("=FIT_CURVE(Settle, Bonds, Settings)")
     screen.rank("=RICH_CHEAP(Settle, Bonds, Settings")
     screen.summary()

@@ -8,6 +8,7 @@ from bondrv.workbooks.books.shared.parts.curves import (
 )
 from bondrv.workbooks.books.shared.parts.inputs import (
     CALL_STYLES,
+    chosen_bond,
     front_sheet,
     in_words,
     quote_sheet,
@@ -15,7 +16,6 @@ from bondrv.workbooks.books.shared.parts.inputs import (
     source_of,
 )
 from bondrv.workbooks.books.shared.parts.lists import (
-    ID_WIDTH,
     NAME_WIDTH,
     NO_SIGNAL,
     SIGNAL_MARKS,
@@ -28,6 +28,7 @@ from bondrv.workbooks.books.shared.parts.lists import (
     one_row,
     short_list,
     signal_or_flag,
+    widen_text,
 )
 from bondrv.workbooks.books.shared.parts.lookups import (
     each_looked_up,

@@ -2,6 +2,7 @@
 
 import bondrv.workbooks.kit.look as look
 import bondrv.workbooks.samples.markets as samples
+from bondrv.workbooks.books.shared.parts.lookups import id_of, name_of
 from bondrv.workbooks.kit import Area, Book, Sheet
 from bondrv.workbooks.kit.formulas import text_constant
 from bondrv.workbooks.kit.sheet import Sheets
@@ -35,7 +36,13 @@ def source_of(book: Sheets, quotes: Area, source: str) -> Area:
 
 
 def settle_input(front: Sheet) -> None:
-    front.input(front.panel(), "settlement", samples.SETTLE, "Settle")
+    front.input("settlement", samples.SETTLE, "Settle")
+
+
+def chosen_bond(front: Sheet, table: Area, id_: str) -> Area:
+    """An input that offers the table's bonds. Returns a hidden cell with the chosen one's id."""
+    name = front.input("Bond", name_of(table, id_), "Chosen", choices=table["name"], strictly=False)
+    return front.book.workings.step(id_of(table, name))
 
 
 def in_words(rows: samples.Rows) -> samples.Rows:

@@ -8,7 +8,7 @@ from bondrv.workbooks.kit import Area, Points, Sheet
 from bondrv.workbooks.kit.look import Style
 from bondrv.workbooks.kit.sheet import Formats, Headings, Sheets
 
-ID_WIDTH, NAME_WIDTH, STATUS_WIDTH = 16, 23, 45
+_ID_WIDTH, NAME_WIDTH, STATUS_WIDTH = 16, 23, 45
 NO_SIGNAL = "No signal"
 SIGNAL_MARKS = ((NO_SIGNAL, look.GREY, 4), ("BUY", look.GREEN, 5), ("SELL", look.RED, 5))
 
@@ -24,25 +24,32 @@ def listing(
     """A function's table under the sheet's title, with its header frozen."""
     sheet.frozen_rows = 4
     table = sheet.table("A4", formula, name, rows, formats, headings=headings)
-    for heading, width in (("id", ID_WIDTH), ("name", NAME_WIDTH), ("status", STATUS_WIDTH)):
-        if heading in table.keys:
-            sheet.widen(table[heading], width)
+    widen_text(sheet, table)
     return table
+
+
+def widen_text(sheet: Sheet, table: Area, **others: float) -> None:
+    """Leaves room for any ids, names and remarks, and gives `others` the stated widths."""
+    widths = {"id": _ID_WIDTH, "name": NAME_WIDTH, "status": STATUS_WIDTH, **others}
+    for key, width in widths.items():
+        if key in table.keys:
+            sheet.widen(table[key], width)
 
 
 def one_row(book: Sheets, formula: str) -> Area:
     """A function's table of one row, kept on the hidden sheet for `figures` to show."""
-    return book.workings.table(book.workings.free_column(), formula, rows=2)
+    return book.workings.next_table(formula, rows=2)
 
 
 def figures(sheet: Sheet, table: Area, formats: Mapping[str, str]) -> None:
     """Columns of a table of one row, down the panel."""
     for column, number_format in formats.items():
-        sheet.figure(sheet.panel(), column, f"={table[column]}", number_format)
+        sheet.figure(column, f"={table[column]}", number_format)
 
 
-def ends(book: Sheets, table: Area, by: str | Area, count: int) -> tuple[Area, Area]:
-    """The table's rows that are highest `by` a column, and the lowest: two hidden tables."""
+def ends(book: Sheets, table: Area, count: int, by: str | Area = "") -> tuple[Area, Area]:
+    """Two hidden tables: the cheapest and richest rows, or the highest and lowest `by`."""
+    by = by or f'IF(ISNUMBER({table["rank"]}), {table["cheap_bp"]}, "")'
     workings, height = book.workings, table.body.height
     # Only row numbers go to Python: a whole table takes as long to send as to screen.
     numbers = workings.values(workings.free_column(), [[n + 1] for n in range(height)], Style())
@@ -74,16 +81,14 @@ def short_list(
     keys: Sequence[str],
     formats: Formats | None = None,
     headings: Headings | None = None,
-    **formulas: str,
+    **formulas: str | Sequence[str],
 ) -> Area:
     """Columns of one of the `ends`, under a title. `formulas` gives those not shown as they are."""
     corner = sheet.area(at)
     sheet.heading(corner.sized(1, len(keys)), title)
     columns = {key: formulas.get(key) or f"={end[key]}" for key in keys}
     table = sheet.columns(corner.cell(1), columns, formats, headings)
-    for key, width in (("name", NAME_WIDTH), ("id", ID_WIDTH), ("signal", 10)):
-        if key in keys:
-            sheet.widen(table[key], width)
+    widen_text(sheet, table, signal=10)
     return table
 
 
