@@ -17,7 +17,6 @@ from com.sun.star.connection import NoConnectException
 from com.sun.star.lang import DisposedException
 
 _USE_MACRO_SETTINGS = 3  # as when a user opens the file
-_ERROR_RESULT = 4
 
 
 def _properties(**values: Any) -> tuple[Any, ...]:
@@ -81,9 +80,6 @@ class Bridge:
     def recalculate(self, book: int) -> None:
         self.books[book].calculateAll()
 
-    def sheets(self, book: int) -> list[str]:
-        return list(self.books[book].Sheets.ElementNames)
-
     def read(self, book: int, where: str) -> list[list[Any]]:
         cells = self._range(book, where)
         return [
@@ -93,16 +89,6 @@ class Bridge:
             ]
             for r, row in enumerate(cells.getDataArray())
         ]
-
-    def text(self, book: int, where: str) -> str:
-        return self._range(book, where).getCellByPosition(0, 0).String
-
-    def write(self, book: int, where: str, rows: list[list[Any]]) -> None:
-        cells = self._range(book, where).getCellByPosition(0, 0)
-        corner = cells.CellAddress
-        right, bottom = corner.Column + len(rows[0]) - 1, corner.Row + len(rows) - 1
-        cells = cells.Spreadsheet.getCellRangeByPosition(corner.Column, corner.Row, right, bottom)
-        cells.setDataArray(tuple(map(tuple, rows)))
 
     def enter(self, book: int, where: str, formula: str) -> None:
         cells = self._range(book, where)
@@ -122,16 +108,6 @@ class Bridge:
         else:
             cells.setArrayTokens(tokens)
 
-    def errors(self, book: int) -> dict[str, str]:
-        return {
-            cell.AbsoluteName.replace("$", ""): cell.String
-            for sheet in self.books[book].Sheets
-            for cell in sheet.queryFormulaCells(_ERROR_RESULT).Cells
-        }
-
-    def export(self, book: int, url: str, kind: str) -> None:
-        self.books[book].storeToURL(url, _properties(FilterName=kind))
-
     def _range(self, book: int, where: str) -> Any:
         sheets, names = self.books[book].Sheets, self.books[book].NamedRanges
         if names.hasByName(where):
@@ -146,8 +122,7 @@ class Bridge:
         return sheet.getCellRangeByPosition(0, 0, used.EndColumn, used.EndRow)
 
 
-def main() -> None:
-    bridge = Bridge()
+def serve(bridge: Bridge) -> None:
     for line in sys.stdin:
         method, *arguments = json.loads(line)
         try:
@@ -158,4 +133,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    serve(Bridge())

@@ -2,7 +2,7 @@
 
 import json
 import subprocess
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ START_SECONDS = 120
 _REPLY_SECONDS = 600
 _EXIT_SECONDS = 20
 _STARTED_FOR = "BondrvPipe"
-_FILTERS = {".pdf": "calc_pdf_Export", ".ods": "calc8", ".xlsx": "Calc MS Excel 2007 XML"}
+_BRIDGE = Path(__file__).with_name("bridge.py")
 
 
 class CellError(str):
@@ -68,9 +68,6 @@ class Book:
     def recalculate(self) -> None:
         self._ask("recalculate")
 
-    def sheets(self) -> list[str]:
-        return self._ask("sheets")
-
     def read(self, where: str) -> list[list[Any]]:
         """Rows of floats (dates and booleans too), text ("" for a blank) and `CellError`s."""
         return [
@@ -81,26 +78,9 @@ class Book:
     def value(self, where: str) -> Any:
         return self.read(where)[0][0]
 
-    def text(self, where: str) -> str:
-        """A cell as it is displayed."""
-        return self._ask("text", where)
-
-    def write(self, where: str, value: Any) -> None:
-        """Put a value, or rows of values, at the top left of `where`. None clears a cell."""
-        rows: Sequence[Sequence[Any]] = value if isinstance(value, list) else [[value]]
-        self._ask("write", where, [[plain_value(cell) for cell in row] for row in rows])
-
     def enter(self, where: str, formula: str) -> None:
         """Enter a formula in Excel's syntax: an array formula if `where` is several cells."""
         self._ask("enter", where, formula)
-
-    def errors(self) -> dict[str, str]:
-        """Every cell that shows an error value, by address."""
-        return self._ask("errors")
-
-    def export(self, path: Path) -> None:
-        """Save a copy as .pdf, .ods or .xlsx."""
-        self._ask("export", path.absolute().as_uri(), _FILTERS[path.suffix])
 
     def _ask(self, method: str, *arguments: Any) -> Any:
         return self.session.ask(method, self.number, *arguments)
@@ -114,14 +94,11 @@ def plain_value(cell: Any) -> str | float:
 
 
 @contextmanager
-def connect(office: Office) -> Iterator[Session]:
+def connect(office: Office, script: Path = _BRIDGE) -> Iterator[Session]:
     """Join the LibreOffice that is running on the profile, or else start one with no window."""
     pipe = f"bondrv{uuid4().hex[:12]}"
     bridge = subprocess.Popen(
-        [office.python(), Path(__file__).with_name("bridge.py")],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
+        [office.python(), script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     )
     # A launcher that finds LibreOffice running passes `--accept` on, but not `-env`, and exits.
     launcher = _launch(office, f"-env:{_STARTED_FOR}={pipe}", f"--accept=pipe,name={pipe};urp;")

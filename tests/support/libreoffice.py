@@ -10,16 +10,62 @@ def test_screen(calc):
 
 import os
 import subprocess
+from collections.abc import Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import pytest
 
+from bondrv.addin.libreoffice import session as sessions
 from bondrv.addin.libreoffice.office import find_office
 from bondrv.addin.libreoffice.profile import install
-from bondrv.addin.libreoffice.session import connect
+
+_FILTERS = {".pdf": "calc_pdf_Export", ".ods": "calc8", ".xlsx": "Calc MS Excel 2007 XML"}
+
+
+class Book(sessions.Book):
+    """A workbook that a test can also edit, inspect and save."""
+
+    def sheets(self) -> list[str]:
+        return self._ask("sheets")
+
+    def text(self, where: str) -> str:
+        """A cell as it is displayed."""
+        return self._ask("text", where)
+
+    def write(self, where: str, value: Any) -> None:
+        """Put a value, or rows of values, at the top left of `where`. None clears a cell."""
+        rows: Sequence[Sequence[Any]] = value if isinstance(value, list) else [[value]]
+        self._ask("write", where, [[sessions.plain_value(cell) for cell in row] for row in rows])
+
+    def errors(self) -> dict[str, str]:
+        """Every cell that shows an error value, by address."""
+        return self._ask("errors")
+
+    def export(self, path: Path) -> None:
+        """Save a copy as .pdf, .ods or .xlsx."""
+        self._ask("export", path.absolute().as_uri(), _FILTERS[path.suffix])
+
+
+class Calc:
+    """A session whose workbooks are of that kind."""
+
+    def __init__(self, session):
+        self.session, self.office, self.ask = session, session.office, session.ask
+
+    @contextmanager
+    def open(self, path=None):
+        with self.session.open(path) as book:
+            yield Book(self.session, book.number)
+
+
+@contextmanager
+def connect(office):
+    with sessions.connect(office, Path(__file__).with_name("calc_bridge.py")) as session:
+        yield Calc(session)
 
 
 def private_office(profile):

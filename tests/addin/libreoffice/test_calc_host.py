@@ -12,8 +12,8 @@ from bondrv import udfs
 from bondrv.addin.examples import example_differences
 from bondrv.addin.libreoffice import profile, script, worker
 from bondrv.addin.libreoffice.host import RunningCalc
-from bondrv.addin.libreoffice.session import CellError, connect
-from support.libreoffice import calc, private_office, render  # noqa: F401
+from bondrv.addin.libreoffice.session import CellError
+from support.libreoffice import calc, connect, private_office, render  # noqa: F401
 
 BOND = [date(2026, 12, 22), date(2036, 11, 15), 0.0425, 99.5]
 YIELD = udfs.BOND_YIELD(*BOND)

@@ -10,7 +10,6 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from bondrv.addin.libreoffice.session import Book
 from bondrv.udfs import BOND_CARRY, CURVE_PAR, FIT_SMOOTH, RV_SCREEN, RV_TICKET
 from bondrv.workbooks.books.morning import morning_book
 from bondrv.workbooks.books.morning.run import run_morning
@@ -20,7 +19,7 @@ from bondrv.workbooks.kit import Tick
 from bondrv.workbooks.kit.formulas import Call, nodes_of
 from bondrv.workbooks.samples.downloads import STALE_ID
 from support.downloads import past_rows, sample_days
-from support.libreoffice import calc, printed_pages  # noqa: F401
+from support.libreoffice import Book, calc, printed_pages  # noqa: F401
 from support.shared import market_file
 from support.sheets import records
 from support.workbooks import (

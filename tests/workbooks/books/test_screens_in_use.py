@@ -6,7 +6,6 @@ from datetime import datetime
 
 import pytest
 
-from bondrv.addin.libreoffice.session import Book
 from bondrv.core.caches import clear_caches
 from bondrv.core.curves.fits import benchmark
 from bondrv.core.curves.fits.settings import Model
@@ -17,7 +16,7 @@ from bondrv.workbooks.books.shared.credit_screens import credit_book
 from bondrv.workbooks.books.shared.screens import screen_book
 from bondrv.workbooks.files.quotes import read_quote_file
 from bondrv.workbooks.samples import markets as samples
-from support.libreoffice import calc, printed_pages  # noqa: F401
+from support.libreoffice import Book, calc, printed_pages  # noqa: F401
 from support.shared import market_file
 from support.sheets import records
 from support.workbooks import example_file, listed, panel, set_option, stale_in_calc
