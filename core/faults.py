@@ -90,6 +90,12 @@ class Faults(dict[int, str]):
                 text = message if isinstance(message, str) else message(row)
                 self[row] = Fault(text, code) if code else text
 
+    @classmethod
+    def of(cls, failed: BoolArray, message: str | Callable[[int], str]) -> "Faults":
+        faults = cls()
+        faults.add(failed, message)
+        return faults
+
     def merge(self, other: "Faults", rows: IntArray | None = None) -> None:
         """Take over `other`, whose row i is row `rows[i]` here."""
         for row, message in other.items():

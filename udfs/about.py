@@ -76,6 +76,4 @@ def BONDRV_WHY() -> Table:
     changes no figure, unless strict=TRUE makes it an error.
     """
     latest = recent()
-    return Table(
-        {"function": [each[0] for each in latest], "message": [each[1] for each in latest]}
-    )
+    return Table({"function": [name for name, _ in latest], "message": [why for _, why in latest]})

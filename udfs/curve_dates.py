@@ -31,12 +31,10 @@ def doubt_old_curves(inputs: Mapping[str, Any]) -> None:
 
 
 def _too_old(role: str, made: np.datetime64, name: str, dates: Any) -> Faults:
-    old = Faults()
-    old.add(
+    return Faults.of(
         dates > np.busday_offset(made, _MOST_DAYS, "backward"),
         lambda i: (
             f"{role} is dated {made}, over {_MOST_DAYS} business days before {name} {dates[i]}, "
             "so its forwards stand in for that day's rates: use a current one"
         ),
     )
-    return old

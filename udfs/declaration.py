@@ -167,9 +167,8 @@ def worksheet_function(
     """
 
     def declare(body: Callable[..., Any]) -> Callable[..., Any]:
-        declaration = replace(
-            _declaration(body, category, example, options), volatile=volatile, idle=tuple(idle)
-        )
+        declaration = _declaration(body, category, example, options)
+        declaration = replace(declaration, volatile=volatile, idle=tuple(idle))
         if DECLARATIONS.setdefault(declaration.name, declaration) is not declaration:
             raise RuntimeError(f"{declaration.name} is declared twice")
         FUNCTIONS[declaration.name] = _callable(declaration)
@@ -194,9 +193,8 @@ def _declaration(
             continue
         read: Read = hints[name].__metadata__[-1]
         text = " ".join(helps.get(name, read.help).split())
-        arguments.append(
-            Argument(name, text, read.reader, parameter.default is not parameter.empty)
-        )
+        optional = parameter.default is not parameter.empty
+        arguments.append(Argument(name, text, read.reader, optional))
     return Declaration(
         body.__name__,
         category,

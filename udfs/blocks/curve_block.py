@@ -76,15 +76,14 @@ read_curve = block_reader(decode_curve, CURVE_MAKERS)
 
 CurveArg = Annotated[Curve, Read(read_curve, f"A curve block, from {CURVE_MAKERS}.")]
 
-CURVE: Option[Curve | None] = Option(
-    "curve", f"The discount or benchmark curve: a block from {CURVE_MAKERS}.", read_curve, None
+CURVE = Option.or_none(
+    "curve", f"The discount or benchmark curve: a block from {CURVE_MAKERS}.", read_curve
 )
-GOVT_CURVE: Option[Curve | None] = Option(
-    "govt_curve", f"The government curve: a block from {CURVE_MAKERS}.", read_curve, None
+GOVT_CURVE = Option.or_none(
+    "govt_curve", f"The government curve: a block from {CURVE_MAKERS}.", read_curve
 )
-COMPOUNDING: Option[int | None] = Option(
+COMPOUNDING = Option.or_none(
     "compounding",
     "1, 2, 4, 12 or continuous. By default the curve's frequency, or for a spread the bond's.",
     one_cell(parse_compounding),
-    None,
 )

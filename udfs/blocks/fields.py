@@ -124,11 +124,8 @@ class Fields:
     def _series(self, label: str, dtype: str) -> tuple[Any, FloatArray]:
         count = self.count(f"{label}_count", 1)
         prefix = f"{label}_"
-        labels = [
-            each
-            for each in self.values
-            if each.startswith(prefix) and each.removeprefix(prefix)[:1].isdigit()
-        ]
+        named = (each for each in self.values if each.startswith(prefix))
+        labels = [each for each in named if each.removeprefix(prefix)[:1].isdigit()]
         if len(labels) != count:
             raise self.damaged(f"it has {len(labels)} of its {count} {label} rows")
         values = self.numbers(labels)

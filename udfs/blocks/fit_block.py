@@ -110,9 +110,8 @@ def _decode_spline(fields: Fields) -> Curve:
     knots = np.array([0, *fields.numbers(_labels("knot", count, 1)), terms["span"][1]])
     if not (np.diff(knots) > 0).all():
         raise fields.damaged("its knots do not ascend from 0 to span_end")
-    return DiscountSpline(
-        knots=knots, coefficients=fields.numbers(_labels("c", count + 4)), **terms
-    )
+    coefficients = fields.numbers(_labels("c", count + 4))
+    return DiscountSpline(knots=knots, coefficients=coefficients, **terms)
 
 
 @curve_model(Model.SMOOTH.value)

@@ -146,10 +146,9 @@ def _read_seasonality(name: str, cells: Cells, options: Options) -> FloatArray:
     return found
 
 
-CPI: Option[PriceIndex | None] = Option("cpi", CPI_HELP, read_price_index, None)
-SEASONALITY: Option[FloatArray | None] = Option(
+CPI = Option.or_none("cpi", CPI_HELP, read_price_index)
+SEASONALITY = Option.or_none(
     "seasonality",
     "The index's seasonal factors: CPI_SEASONALITY's table, or twelve from January.",
     _read_seasonality,
-    None,
 )

@@ -72,12 +72,7 @@ def short_rate_block(
         if not low <= value <= high:
             cure = ": type 1% or 0.01 for 100 bp a year" if (low, high) == _NORMAL_VOL else ""
             raise InputError(f"{label} {value:g} must be from {low:g} to {high:g} in {model}{cure}")
-    terms = {
-        "settle": settle,
-        "frequency": frequency,
-        "day_count": day_count,
-        "span": (0.0, float(MAX_YEARS)),
-    }
-    return curve_block(
-        model, _curve(model, values, terms), zip(_LIMITS[model], values, strict=True)
-    )
+    span = 0.0, float(MAX_YEARS)
+    terms = {"settle": settle, "frequency": frequency, "day_count": day_count, "span": span}
+    parameters = zip(_LIMITS[model], values, strict=True)
+    return curve_block(model, _curve(model, values, terms), parameters)

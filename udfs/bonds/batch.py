@@ -72,9 +72,8 @@ class BondBatch:
         """`solve(bonds, values)` of a batch of any length, and any `doubts` that it raises."""
 
         def of_block(rows: IntArray) -> Solved:
-            return solve(
-                self.bonds.take(rows), {name: each[rows] for name, each in self.values.items()}
-            )
+            values = {name: each[rows] for name, each in self.values.items()}
+            return solve(self.bonds.take(rows), values)
 
         if len(self.bonds) <= BONDS_AT_ONCE:
             solved = solve(self.bonds, self.values)

@@ -196,8 +196,7 @@ def BOND_SETTLE(trade_date: Dates, options: Options) -> Figures:
     Args:
         trade_date: The day of the trade.
     """
-    stated = [options[option] for option in (MARKET, SETTLE_DAYS) if option in options]
-    rows, (trade, *terms) = align([trade_date], stated)
+    rows, (trade, *terms) = align([trade_date], options.stated(MARKET, SETTLE_DAYS))
     market = market_codes(terms[0]) if MARKET in options else np.zeros(len(trade), np.intp)
     lag = PRESETS["settle_days"][market]
     if SETTLE_DAYS in options:

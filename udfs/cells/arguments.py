@@ -9,7 +9,7 @@ from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.dates import read_date, read_dates, read_maturities
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.numbers import above_zero, read_numbers, read_typed_spreads
-from bondrv.udfs.cells.options import Reader
+from bondrv.udfs.cells.options import Options, Reader
 from bondrv.udfs.cells.prices import read_prices
 from bondrv.udfs.cells.rates import read_coupons, read_rates, read_shares
 from bondrv.udfs.cells.times import read_times, read_years
@@ -23,6 +23,11 @@ class Read:
     help: str = ""
 
 
+def as_given(_name: str, cells: Cells, _: Options) -> Cells:
+    """The reader of a range that the function reads for itself."""
+    return cells
+
+
 Settle = Annotated[Column, Read(read_dates, "Settlement date.")]
 OneSettle = Annotated[np.datetime64, Read(read_date, "Settlement date.")]
 Maturities = Annotated[Column, Read(read_maturities, 'Maturity date, or "perpetual".')]
@@ -34,13 +39,10 @@ Rates = Annotated[Column, Read(read_rates)]
 Spreads = Annotated[Column, Read(read_typed_spreads)]
 Numbers = Annotated[Column, Read(read_numbers)]
 Times = Annotated[Column, Read(read_times, 'Years, a tenor such as "18M", or a date.')]
-Range = Annotated[Cells, Read(lambda name, cells, options: cells)]
+Range = Annotated[Cells, Read(as_given)]
 BondRange = Annotated[
     Cells,
-    Read(
-        lambda name, cells, options: cells,
-        "A table with a header row: maturity, coupon, and bid and ask, price or yield.",
-    ),
+    Read(as_given, "A table with a header row: maturity, coupon, and bid and ask, price or yield."),
 ]
 
 

@@ -43,12 +43,8 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
         likeness = SequenceMatcher(None, word, match).ratio()
         parts = set(word.split("_")), set(match.split("_"))
         slip = likeness >= 0.75 and word[0] == match[0]
-        if (
-            slip
-            or likeness >= 0.85
-            or parts[0] < parts[1]
-            or (len(word) > 3 and match.startswith(word))
-        ):
+        is_part = parts[0] < parts[1] or (len(word) > 3 and match.startswith(word))
+        if slip or likeness >= 0.85 or is_part:
             return by_key[match]
     return None
 

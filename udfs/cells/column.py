@@ -51,11 +51,8 @@ class Column:
     def doubt(self, doubted: BoolArray, why: str) -> "Column":
         """Doubt the entries of the mask, as `name value why`."""
         if some(doubted):
-            found = Faults()
-            found.add(
-                doubted & self.faults.good(len(self)),
-                lambda i: f"{self.name} {self.values[i]:g} {why}",
-            )
+            sound = doubted & self.faults.good(len(self))
+            found = Faults.of(sound, lambda i: f"{self.name} {self.values[i]:g} {why}")
             (self.faults if is_strict() else self.doubts).merge(noted(found))
         return self
 

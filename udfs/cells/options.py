@@ -12,6 +12,7 @@ from bondrv.udfs.cells.column import Column, parsed_column
 from bondrv.udfs.cells.grid import Cells, error_in, key_of, text_of
 
 T = TypeVar("T")
+V = TypeVar("V")
 Reader = Callable[[str, Cells, "Options"], T]
 
 OPTIONS: dict[str, "Option[Any]"] = {}
@@ -37,6 +38,11 @@ class Option(Generic[T]):
         if OPTIONS.setdefault(self.name, self) is not self:
             raise RuntimeError(f"the option {self.name} is declared twice")
         OPTION_OF_BARE_WORD.update(dict.fromkeys(map(key_of, self.bare), self.name))
+
+    @staticmethod
+    def or_none(name: str, help: str, read: Reader[V]) -> "Option[V | None]":
+        """An option that is None unless it is given."""
+        return Option(name, help, read, None)
 
 
 class Options:
@@ -74,6 +80,10 @@ class Options:
     def get(self, option: Option[Any], default: T) -> T:
         """The value given, or a default that is this function's own."""
         return self[option] if option.name in self._given else default
+
+    def stated(self, *wanted: Option[Column | None]) -> list[Column]:
+        """The columns of those that were given."""
+        return [column for option in wanted if (column := self[option]) is not None]
 
     def with_default(self, option: Option[Any], cell: Any) -> "Options":
         """With a value that the input itself has shown."""

@@ -13,11 +13,10 @@ from bondrv.udfs.cells.numbers import numeric_column, parse_number, plain_text
 from bondrv.udfs.cells.options import Option, Options, one_of
 from bondrv.udfs.cells.rates import read_rates
 
-PRICE_UNIT: Option[str | None] = Option(
+PRICE_UNIT = Option.or_none(
     "price_unit",
     "decimal; 32nds if 102.072 means 102-072; discount if a bill's price is its discount rate.",
     one_of("decimal", "32nds", "discount"),
-    None,
 )
 
 _TICKS = re.compile(r"(\d{1,4})[-'\u2019:](\d\d)(?:(\+)|([0-7])| +([1-7])/([248]))?", re.ASCII)

@@ -11,11 +11,10 @@ from bondrv.udfs.cells.grid import Cells, tidy
 from bondrv.udfs.cells.numbers import numeric_column, parse_number
 from bondrv.udfs.cells.options import Option, Options, Reader, one_of
 
-RATE_UNIT: Option[str | None] = Option(
+RATE_UNIT = Option.or_none(
     "rate_unit",
     "percent or decimal: how the rates given as plain numbers are meant.",
     one_of("percent", "decimal"),
-    None,
 )
 
 MAX_COUPON, MAX_RATE, MAX_NORMAL_VOL = 0.2, 1.0, 0.05

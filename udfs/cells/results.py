@@ -29,11 +29,8 @@ NOT_FINITE = "the result is not a finite number: check the inputs"
 MAX_TEXT = 255  # longer text in an array is #VALUE! in Excel
 _ROWS_AT_A_TIME = 1_000  # few enough that their cells stay in the processor's cache
 
-COLUMNS: Option[list[str] | None] = Option(
-    "columns",
-    "Exactly these columns, in this order: a range, or names with commas.",
-    read_names,
-    None,
+COLUMNS = Option.or_none(
+    "columns", "Exactly these columns, in this order: a range, or names with commas.", read_names
 )
 HEADER: Option[bool] = Option("header", "FALSE leaves out the header row.", read_flag, True)
 PAD_ROWS: Option[int] = Option(
@@ -151,10 +148,8 @@ def padded(rows: list[list[Any]], height: int, width: int) -> list[list[Any]]:
     given = len(rows[0]) if rows else width
     if len(rows) > height or given > width:
         needed, room = f"{len(rows):,} by {given}", f"{height:,} by {width}"
-        rows, given = (
-            [[f"#ERROR the result is {needed} cells, but there is room for only {room}"]],
-            1,
-        )
+        rows = [[f"#ERROR the result is {needed} cells, but there is room for only {room}"]]
+        given = 1
     if given < width:
         rows = [row + [""] * (width - given) for row in rows]
     return rows + [[""] * width for _ in range(height - len(rows))]
@@ -207,11 +202,10 @@ def _clipped(text: str) -> str:
     return str(text) if len(text) <= MAX_TEXT else text[: MAX_TEXT - 1] + "\u2026"
 
 
-OUTPUT: Option[str | None] = Option(
+OUTPUT = Option.or_none(
     "output",
     "Which result to give; the function's description lists the choices.",
     one_cell(key_of),
-    None,
 )
 
 

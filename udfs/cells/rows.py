@@ -109,6 +109,13 @@ def align(required: Sequence[Column], optional: Sequence[Column] = ()) -> tuple[
     return rows, [values.take(rows.kept) for values in placed]
 
 
+def align_by_name(
+    required: Sequence[Column], optional: Sequence[Column]
+) -> tuple[Rows, dict[str, Any]]:
+    rows, values = align(required, optional)
+    return rows, {c.name: each for c, each in zip([*required, *optional], values, strict=True)}
+
+
 def _is_complete(column: Column, size: int) -> bool:
     """Whether it has a good value for every cell of the result, or is one good value."""
     count = len(column.blank)

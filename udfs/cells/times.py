@@ -69,9 +69,8 @@ def read_times(name: str, cells: Cells, options: Options) -> Column:
     times = np.array(parsed, TIME)
     dated = (times["months"] < 0).nonzero()[0]
     if len(dated):
-        dates = read_future_dates(
-            name, Cells.of_column([flat[row] for row in dated.tolist()]), options
-        )
+        chosen = Cells.of_column([flat[row] for row in dated.tolist()])
+        dates = read_future_dates(name, chosen, options)
         times["date"][dated], times["months"][dated] = dates.values, 0
         for row in dated[dates.faults.has([Code.NOT_A_DATE], len(dated))].tolist():
             faults[row] = f"{name} {shown(flat[row])} is not years, a tenor or a date"
@@ -121,4 +120,4 @@ def read_years(name: str, cells: Cells, options: Options) -> Column:
     )
     tenor = np.where(column.blank, np.nan, times["months"] / 12 + times["days"] / 365)
     years = np.where(np.isnan(times["years"]), tenor, times["years"])
-    return Column(name, years, column.blank, column.faults, column.shape, column.height)
+    return replace(column, values=years)

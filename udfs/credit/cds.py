@@ -20,7 +20,7 @@ from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.dates import read_date
 from bondrv.udfs.cells.options import Options
 from bondrv.udfs.cells.results import Block, Figures, Table
-from bondrv.udfs.cells.rows import Rows, align
+from bondrv.udfs.cells.rows import Rows, align, align_by_name
 from bondrv.udfs.cells.times import times_as_dates
 from bondrv.udfs.credit.cds_inputs import (
     CdsCoupons,
@@ -51,9 +51,8 @@ class _Trades:
 def _read_trades(
     trade_date: Column, maturity: Column, curve: Curve, options: Options, *others: Column
 ) -> _Trades:
-    stated = [column for column in [options[RECOVERY]] if column is not None]
-    rows, (trade, times, *aligned) = align([trade_date, maturity, *others], stated)
-    values = dict(zip((column.name for column in (*others, *stated)), aligned, strict=True))
+    rows, values = align_by_name([trade_date, maturity, *others], options.stated(RECOVERY))
+    trade, times = values.pop("trade_date"), values.pop("maturity")
     recovery = values.get("recovery", np.full(len(trade), np.nan))
     values["recovery"] = np.where(np.isnan(recovery), DEFAULT_RECOVERY, recovery)
     dates, faults = cds_maturities("maturity", times, trade)

@@ -25,20 +25,14 @@ from bondrv.udfs.cells.options import Option, Options, one_of
 from bondrv.udfs.cells.prices import read_quoted_prices, read_strikes
 from bondrv.udfs.cells.results import Figures, Table
 from bondrv.udfs.cells.rows import align
-from bondrv.udfs.credit.cds_inputs import (
-    CdsCoupons,
-    CdsSpreads,
-    Sides,
-    read_cds_spreads,
-)
+from bondrv.udfs.credit.cds_inputs import CdsCoupons, CdsSpreads, Sides, read_cds_spreads
 from bondrv.udfs.declaration import worksheet_function
 from bondrv.udfs.tables.headed import read_table
 
-HELD_PRICE: Option[float | None] = Option(
+HELD_PRICE = Option.or_none(
     "held_price",
     "Price per 100 of the bond that the protection buyer holds. Default: the cheapest's.",
     number(0, 1000, read_quoted_prices),
-    None,
 )
 
 _SENIORITIES = (  # from the highest rank down
@@ -91,8 +85,7 @@ def CDS_APPROX(
     else:
         upfront = quoted if source == "upfront" else 100 - quoted
         spread = desk.spread_from_upfront(upfront, paid * BP, years) / BP
-    faults = Faults()
-    faults.add(spread < 0, lambda i: f"quote {quoted[i]:g} means a negative spread")
+    faults = Faults.of(spread < 0, lambda i: f"quote {quoted[i]:g} means a negative spread")
     faults.add(upfront > 100, lambda i: f"quote {quoted[i]:g} means an upfront above 100 points")
     rows, keep = rows.without(faults)
     upfront = upfront[keep]
@@ -146,14 +139,8 @@ def CDS_APPROX_BASIS(
     bond_spread = (rate - reference) / BP
     basis = (cds - bond_spread).round(9)
     trades = np.array(["buy_bond_buy_protection", "", "sell_bond_sell_protection"], object)
-    return rows.table(
-        {
-            "bond_spread": bond_spread,
-            "basis": basis,
-            "convergence_gain": np.abs(basis),
-            "trade": trades[np.sign(basis).astype(np.intp) + 1],
-        }
-    )
+    columns = {"bond_spread": bond_spread, "basis": basis, "convergence_gain": np.abs(basis)}
+    return rows.table(columns | {"trade": trades[np.sign(basis).astype(np.intp) + 1]})
 
 
 @worksheet_function(category="Credit", example="=CDS_PAIR(10000000, 120, 8, 80, 4.6)")

@@ -74,14 +74,13 @@ def CREDIT_LS(
     if COUPON not in options:
         options.refuse([FREQUENCY], "needs a coupon")
     asset_ratio.reject(asset_ratio.values <= 1, "must be above 1, or the firm has defaulted")
-    terms = {option.name: column for option in (COUPON, FREQUENCY) if (column := options[option])}
-    rows, (term, ratio, vol, loss, rate, *stated) = align(
-        [years, asset_ratio, asset_vol, writedown, short_rate], list(terms.values())
-    )
+    terms = options.stated(COUPON, FREQUENCY)
+    required = [years, asset_ratio, asset_vol, writedown, short_rate]
+    rows, (term, ratio, vol, loss, rate, *stated) = align(required, terms)
     if output == "default_probability":
         return rows.figures(default_probability(economy, term, ratio, vol, rate, steps))
 
-    given = dict(zip(terms, stated, strict=True))
+    given = {column.name: each for column, each in zip(terms, stated, strict=True)}
     coupon = np.nan_to_num(given.get("coupon", np.zeros(len(term))))
     frequency = given.get("frequency", np.zeros(len(term), np.intp))
     paid = Payments.of(term, coupon, np.where(frequency > 0, frequency, 2))

@@ -65,7 +65,7 @@ def CREDIT_TRANSITION(
     column_groups = _groups("matrix column", labels)
     by_column = _read_spreads(spreads, labels, column_groups, options)
     duration.reject(duration.values < 0, "is negative")
-    recoveries = [] if (stated := options[RECOVERY]) is None else [stated]
+    recoveries = options.stated(RECOVERY)
     rows, (notch, years, rate, *recovery) = align([rating, duration], [yld, *recoveries])
 
     row, own, faults = _places(row_groups)[notch], _places(column_groups)[notch], Faults()
@@ -88,15 +88,13 @@ def CREDIT_TRANSITION(
         if transitions.default is None:
             raise InputError("recovery needs the chance of default: give matrix a column headed D")
         default_loss = default * (1 - recovery[0][keep])
-    return rows.table(
-        names
-        | {
-            "adjustment": adjustment,
-            "default_probability": default,
-            "default_loss": default_loss,
-            "expected_return": rate + adjustment - np.nan_to_num(default_loss),
-        }
-    )
+    columns = {
+        "adjustment": adjustment,
+        "default_probability": default,
+        "default_loss": default_loss,
+        "expected_return": rate + adjustment - np.nan_to_num(default_loss),
+    }
+    return rows.table(names | columns)
 
 
 def _groups(name: str, labels: list[Any]) -> BoolArray:

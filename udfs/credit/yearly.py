@@ -10,11 +10,10 @@ from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.options import Option, Options, one_of
 
-ROWS_ARE: Option[str | None] = Option(
+ROWS_ARE = Option.or_none(
     "rows_are",
     "bonds or years: what a column of hazards or recoveries as long as the column of bonds lists.",
     one_of("bonds", "years"),
-    None,
 )
 
 
@@ -30,15 +29,14 @@ class YearlyCells:
         return Yearly(self.values, row)
 
     def too_short(self, row: IntArray, needed: IntArray) -> Faults:
-        faults, listed = Faults(), self.years[row]
-        faults.add(
+        listed = self.years[row]
+        return Faults.of(
             (listed > 1) & (listed < needed),
             lambda i: (
                 f"{self.rows.name} lists {listed[i]} years but the bond runs into year "
                 f"{needed[i]}: give one value, or one for each year"
             ),
         )
-        return faults
 
 
 def read_yearly(column: Column, bonds: list[Column], options: Options) -> YearlyCells:

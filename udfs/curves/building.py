@@ -51,14 +51,13 @@ INTERPOLATION: Option[Interpolation] = Option(
     one_cell(lambda cell: parse_choice(cell, INTERPOLATIONS)),
     Interpolation.LOG_LINEAR,
 )
-INDEX: Option[str | None] = Option(
-    "index", f"The swaps' floating index: {', '.join(INDICES)}.", one_of(*INDICES), None
+INDEX = Option.or_none(
+    "index", f"The swaps' floating index: {', '.join(INDICES)}.", one_of(*INDICES)
 )
-SPOT_DAYS: Option[int | None] = Option(
+SPOT_DAYS = Option.or_none(
     "spot_days",
     "Business days from settle to the swaps' start, to date a curve on the trade date. Default 0.",
     whole_number(0, 30),
-    None,
 )
 BUILD_OPTIONS = (QUOTE_TYPE, CURVE_FREQUENCY, CURVE_DAY_COUNT, INTERPOLATION, INDEX, SPOT_DAYS)
 

@@ -14,7 +14,6 @@ from bondrv.core.curves.factors import (
 )
 from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.arguments import Range
-from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import is_blank, key_of, shown, text_of
 from bondrv.udfs.cells.numbers import listed, number, read_numbers
 from bondrv.udfs.cells.options import Option, Options
@@ -27,24 +26,21 @@ from bondrv.udfs.tables.by_tenor import TenorTable, read_tenor_table
 
 MAX_FACTORS = 100
 
-PERIODS_PER_YEAR: Option[float | None] = Option(
+PERIODS_PER_YEAR = Option.or_none(
     "periods_per_year",
     "Observations a year, to annualise by. By default judged from the dates: 252, 52, 12 or so.",
     number(0.01, 366),
-    None,
 )
-MARKET_VALUES: Option[Column | None] = Option(
+MARKET_VALUES = Option.or_none(
     "market_values",
     "The market value of each row, negative if short. The result is then the portfolio's one row.",
     read_numbers,
-    None,
 )
-MOVES: Option[Column | None] = Option(
+MOVES = Option.or_none(
     "moves",
     "A move for each factor: standard deviations for CURVE_FACTORS, a change in rate (0.1%) for "
     "shapes such as 1, 1, 1.",
     listed(read_numbers),
-    None,
 )
 
 _OWN_COLUMNS = ("id", "duration", "return", "status")

@@ -46,11 +46,10 @@ DEGREE: Option[int] = Option(
 ANCHOR: Option[bool] = Option(
     "anchor", "FALSE frees a0, today's discount factor, from being 1.", read_flag, True
 )
-SHORT_RATE: Option[float | None] = Option(
+SHORT_RATE = Option.or_none(
     "short_rate",
     "Pins the start of the curve to this annual effective rate.",
     number(-0.5, 10, read_rates),
-    None,
 )
 FORM: Option[str] = Option(
     "form",
@@ -58,18 +57,16 @@ FORM: Option[str] = Option(
     one_of(Form.EXTENDED.value, Form.BASIC.value),
     Form.EXTENDED.value,
 )
-NONNEGATIVE: Option[bool | None] = Option(
+NONNEGATIVE = Option.or_none(
     "nonnegative",
     "Forbids negative forward rates. By default TRUE, unless a fitted yield is below zero.",
     read_flag,
-    None,
 )
-KNOTS: Option[int | Column | None] = Option(
+KNOTS = Option.or_none(
     "knots",
     "The spline's inner knots: a count, or a range of years or tenors. "
     "By default about the square root of the number of bonds.",
     _read_knots,
-    None,
 )
 PREMIUM: Option[bool] = Option(
     "premium",
@@ -89,12 +86,11 @@ MAX_YEARS_OPTION: Option[float] = Option(
     number(0),
     np.inf,
 )
-WEIGHTS: Option[str | None] = Option(
+WEIGHTS = Option.or_none(
     "weights",
     "equal, or duration to divide each error by the bond's duration. "
     "By default equal for the polynomials and for rates, and otherwise duration.",
     one_of("equal", "duration"),
-    None,
 )
 ROBUST: Option[bool] = Option(
     "robust", "TRUE down-weights outliers, such as a mistyped price.", read_flag, False

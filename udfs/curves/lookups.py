@@ -99,8 +99,7 @@ def CURVE_FORWARD(curve: CurveArg, start: Times, finish: Times, options: Options
         finish: Years, a tenor or a date, counted like start from the curve's date.
     """
     rows, (first, last) = _on_axis(curve, start, finish)
-    faults = Faults()
-    faults.add(
+    faults = Faults.of(
         last <= first,
         lambda i: (
             f"finish ({last[i]:g} years) is not after start ({first[i]:g} years): "

@@ -36,10 +36,8 @@ def read_shifts(
 ) -> tuple[FloatArray, FloatArray]:
     """Ascending times on the curve's axis and a shift in bp for each; one pair if parallel."""
     if sum(not is_blank(cell) for cell in cells.flat) <= 1:
-        keys = np.zeros(1)
-        sizes = np.array(
-            [read_typed_spreads(name, Cells([[cells.single(name)]], 1, 1), options).one()]
-        )
+        size = read_typed_spreads(name, Cells([[cells.single(name)]], 1, 1), options).one()
+        keys, sizes = np.zeros(1), np.array([size])
     else:
         keys, sizes = _shifts_by_tenor(name, cells, curve, options)
     if (largest := np.abs(sizes).max()) > MAX_SHIFT_BP:

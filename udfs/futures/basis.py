@@ -30,11 +30,10 @@ def _read_yield_vol(name: str, cells: Cells, options: Options) -> float:
     return vol
 
 
-YIELD_VOL: Option[float | None] = Option(
+YIELD_VOL = Option.or_none(
     "yield_vol",
     "The yearly standard deviation of yields, 0.88% for 88 bp. Adds the switch option's value.",
     _read_yield_vol,
-    None,
 )
 _EXAMPLE = 'Settle, Bonds, "US", "H27", "116-24"'
 

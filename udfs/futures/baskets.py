@@ -90,10 +90,9 @@ def read_basket(
     own_names = read_texts("name", table.sheet.cells("name")).values
     countries = [isin_country(table.id[row]) or country_in_name(own_names[row]) for row in kept]
     table = table.without(_barred(foreign_faults(future, table.bonds, np.array(countries, object))))
-    stated, abroad = table.currency[table.rows.kept], Faults()
-    abroad.add(
-        (stated != "") & (stated != table.bonds.currency), lambda i: f"{BARRED}it is in {stated[i]}"
-    )
+    stated = table.currency[table.rows.kept]
+    elsewhere = (stated != "") & (stated != table.bonds.currency)
+    abroad = Faults.of(elsewhere, lambda i: f"{BARRED}it is in {stated[i]}")
     table = table.without(_barred(abroad))
     if (priced := priced_at_clean(table.bonds, table.quotes.mid)).faults:
         table = table.without(priced.faults)

@@ -10,7 +10,7 @@ import numpy as np
 from bondrv.core.doubts import doubt
 from bondrv.core.faults import Code, InputError, code_of
 from bondrv.core.futures.contracts import CONTRACTS, MONTHS, Exchange, Future
-from bondrv.udfs.cells.arguments import Read
+from bondrv.udfs.cells.arguments import Read, as_given
 from bondrv.udfs.cells.choices import parse_choice
 from bondrv.udfs.cells.column import Column, UnreadableError, parsed_column
 from bondrv.udfs.cells.dates import read_future_dates
@@ -41,11 +41,10 @@ _CME_TICKS = re.compile(r"(\d{1,3}[-'\u2019:]\d\d)(\d)", re.ASCII)
 _EIGHTHS_OF_DIGIT = {digit: eighths for eighths, digit in enumerate("01235678")}
 _LOWEST, _HIGHEST = 20, 400
 
-NOTIONAL_COUPON: Option[float | None] = Option(
+NOTIONAL_COUPON = Option.or_none(
     "notional_coupon",
     "The yield of the conversion factors, if not the contract's present one.",
     number(0.001, 0.2, read_coupons),
-    None,
 )
 
 
@@ -91,7 +90,7 @@ Months = Annotated[
 FuturePrice = Annotated[
     Cells,
     Read(
-        lambda name, cells, options: cells,
+        as_given,
         'The futures price: a decimal, or at CME "125-085", where the last 5 is half a 32nd.',
     ),
 ]

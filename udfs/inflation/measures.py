@@ -59,11 +59,8 @@ class _Findings:
             if name not in _ANY_CURRENCY:
                 self.columns[name] = np.where(served, values, np.array(None, values.dtype))
         self.doubts, *self.reasons = (each.where(served) for each in (self.doubts, *self.reasons))
-        self.reasons.append(Faults())
-        self.reasons[-1].add(
-            ~served,
-            "real yield only: cpi and rates serve one currency, that of the rows with base_cpi",
-        )
+        why = "real yield only: cpi and rates serve one currency, that of the rows with base_cpi"
+        self.reasons.append(Faults.of(~served, why))
 
 
 @worksheet_function(

@@ -24,7 +24,7 @@ from bondrv.udfs.cells.options import Option, Options, one_of
 from bondrv.udfs.cells.prices import read_strikes
 from bondrv.udfs.cells.rates import rates_up_to, read_coupons, read_rates
 from bondrv.udfs.cells.results import Table
-from bondrv.udfs.cells.rows import align
+from bondrv.udfs.cells.rows import align_by_name
 from bondrv.udfs.declaration import worksheet_function
 from bondrv.udfs.tables.lattice_options import STEPS, read_step_count
 from bondrv.udfs.tables.terms import YIELD_TERMS, terms_without
@@ -48,42 +48,34 @@ def _read_share_vols(name: str, cells: Cells, options: Options) -> Column:
     return column.reject(column.values < 0, "must not be negative")
 
 
-FACE: Option[Column | None] = Option(
+FACE = Option.or_none(
     "face",
     "The face amount that converts into conversion_ratio shares. Default 1,000.",
     above_zero(read_numbers),
-    None,
 )
-STRAIGHT_VALUE: Option[Column | None] = Option(
+STRAIGHT_VALUE = Option.or_none(
     "straight_value",
     "Clean price per 100 without the conversion right, such as BOND_PRICE at the issuer's yield.",
     above_zero(read_strikes),
-    None,
 )
-SHARE_PRICE_AT_ISSUE: Option[Column | None] = Option(
-    "share_price_at_issue",
-    "The share price when the bond was issued.",
-    above_zero(read_numbers),
-    None,
+SHARE_PRICE_AT_ISSUE = Option.or_none(
+    "share_price_at_issue", "The share price when the bond was issued.", above_zero(read_numbers)
 )
-DIVIDEND_YIELD: Option[Column | None] = Option(
+DIVIDEND_YIELD = Option.or_none(
     "dividend_yield",
     "The share's continuous dividend yield, with any cost of borrowing it. Default 0.",
     read_coupons,
-    None,
 )
-CALL_TRIGGER: Option[Column | None] = Option(
+CALL_TRIGGER = Option.or_none(
     "call_trigger",
     "A soft call: the issuer may call only with the share at this multiple of the conversion "
     "price or above, such as 130%.",
     _read_triggers,
-    None,
 )
-CONVERSION_START: Option[Column | None] = Option(
+CONVERSION_START = Option.or_none(
     "conversion_start",
     "The first day on which the holder may convert. By default, now.",
     read_future_dates,
-    None,
 )
 CREDIT_MODEL: Option[str] = Option(
     "credit_model",
@@ -95,10 +87,6 @@ CREDIT_MODEL: Option[str] = Option(
 
 _RATIO_OPTIONS = (FACE, STRAIGHT_VALUE, SHARE_PRICE_AT_ISSUE)
 _EQUITY_OPTIONS = (FACE, DIVIDEND_YIELD, CALL_TRIGGER, CONVERSION_START)
-
-
-def _stated(options: Options, *wanted: Option[Column | None]) -> list[Column]:
-    return [column for option in wanted if (column := options[option]) is not None]
 
 
 def _or_default(values: dict[str, Any], option: Option[Any], default: float) -> FloatArray:
@@ -132,9 +120,8 @@ def CONVERTIBLE_RATIOS(
         share_price: The price of one share, in the bond's currency.
         conversion_ratio: Shares received for 1,000 of face, or for the amount that face states.
     """
-    required, optional = [price, share_price, conversion_ratio], _stated(options, *_RATIO_OPTIONS)
-    rows, aligned = align(required, optional)
-    values = {column.name: each for column, each in zip(required + optional, aligned, strict=True)}
+    required = [price, share_price, conversion_ratio]
+    rows, values = align_by_name(required, options.stated(*_RATIO_OPTIONS))
     clean, straight = values["price"], _or_default(values, STRAIGHT_VALUE, np.nan)
     ratios = conversion_ratios(
         clean,
@@ -154,13 +141,7 @@ def CONVERTIBLE_RATIOS(
 
 @worksheet_function(
     category="Options",
-    options=(
-        *_EQUITY_OPTIONS,
-        CREDIT_MODEL,
-        STEPS,
-        COMPOUNDING,
-        *terms_without(*_NOT_TERMS),
-    ),
+    options=(*_EQUITY_OPTIONS, CREDIT_MODEL, STEPS, COMPOUNDING, *terms_without(*_NOT_TERMS)),
     example='=CONVERTIBLE_VALUE(Settle, "2031-06-15", 1.5%, 38, 25, Curve, 35%, 200, '
     '"puts=2029-06-15@100")',
 )
@@ -197,7 +178,7 @@ def CONVERTIBLE_VALUE(
         maturity,
         coupon,
         options,
-        optional=_stated(options, *_EQUITY_OPTIONS),
+        optional=options.stated(*_EQUITY_OPTIONS),
         share_price=share_price,
         conversion_ratio=conversion_ratio,
         share_vol=share_vol,

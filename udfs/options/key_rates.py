@@ -5,7 +5,6 @@ import numpy as np
 from bondrv.core.arrays import FloatArray
 from bondrv.core.curves.curve import Curve
 from bondrv.core.doubts import doubt
-from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import Cells, key_of
 from bondrv.udfs.cells.numbers import listed, number, read_spreads
 from bondrv.udfs.cells.options import Option, OptionError, Options
@@ -50,9 +49,8 @@ SHIFT: Option[float] = Option(
     number(1, 500, read_spreads),
     30.0,
 )
-KEYS: Option[Column | None] = Option(
+KEYS = Option.or_none(
     "keys",
     'The key maturities, as years or tenors: a range, or "keys=2,5,10,30".',
     listed(read_times),
-    None,
 )

@@ -30,11 +30,11 @@ from bondrv.udfs.options.key_rates import KEYS, SHIFT, read_keys
 from bondrv.udfs.tables.lattice_options import MODEL_OPTIONS, VOL, Vols, read_rate_model
 from bondrv.udfs.tables.terms import YIELD_TERMS, terms_without
 
-EXTEND_TO: Option[Column | None] = Option(
-    "extend_to", "The later maturity to which the holder may extend.", read_future_dates, None
+EXTEND_TO = Option.or_none(
+    "extend_to", "The later maturity to which the holder may extend.", read_future_dates
 )
-EXTENSION_COUPON: Option[Column | None] = Option(
-    "extension_coupon", "The coupon of an extended bond, if it changes.", read_coupons, None
+EXTENSION_COUPON = Option.or_none(
+    "extension_coupon", "The coupon of an extended bond, if it changes.", read_coupons
 )
 
 _RIGHTS = {"call_value": "calls", "put_value": "puts", "cap_value": "cap", "floor_value": "floor"}
@@ -154,12 +154,9 @@ def BOND_KEY_RATES(
     batch = _read_priced(settle, maturity, coupon, options, price=price)
     vol = batch.values.get("vol", np.full(len(batch.bonds), np.nan))
     batch.values["vol"] = np.nan_to_num(vol)
-    unstated = Faults()
-    unstated.add(
-        np.isnan(vol) & needs_lattice(batch.bonds),
-        'vol is needed for a bond with options: add, say, "vol=20%"',
-    )
-    batch = batch.without(unstated)
+    unstated = np.isnan(vol) & needs_lattice(batch.bonds)
+    why = 'vol is needed for a bond with options: add, say, "vol=20%"'
+    batch = batch.without(Faults.of(unstated, why))
     risk = _risk(batch, curve, options)
     durations = risk.key_rate_durations(options[SHIFT] * BP, keys)
     return batch.rows.table(dict(zip(names, durations, strict=True)), risk.faults)
@@ -229,7 +226,7 @@ def _read_priced(
     settle: Column, maturity: Column, coupon: Column, options: Options, **others: Column
 ) -> BondBatch:
     """The bonds as a lattice values them, with their `dirty` prices."""
-    stated = [column for each in (EXTEND_TO, EXTENSION_COUPON, VOL) if (column := options[each])]
+    stated = options.stated(EXTEND_TO, EXTENSION_COUPON, VOL)
     batch = read_bonds(settle, maturity, coupon, options, stated, **others)
     if EXTEND_TO in options or EXTENSION_COUPON in options:
         until = batch.values.get(EXTEND_TO.name, np.full(len(batch.bonds), NO_DATE))

@@ -26,9 +26,8 @@ _AXIS = (CURVE_FREQUENCY, CURVE_DAY_COUNT)
 
 
 def _block(model: str, settle: np.datetime64, values: list[float], options: Options) -> Block:
-    return short_rate_block(
-        model, values, settle, options[CURVE_FREQUENCY], options[CURVE_DAY_COUNT]
-    )
+    frequency, day_count = options[CURVE_FREQUENCY], options[CURVE_DAY_COUNT]
+    return short_rate_block(model, values, settle, frequency, day_count)
 
 
 def _exactly(count: int, column: Column, order: str) -> FloatArray:

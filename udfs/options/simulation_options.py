@@ -26,10 +26,9 @@ CORRELATION: Option[float] = Option(
 
 def read_is_lognormal(options: Options) -> bool:
     """Which of its two models a binomial tree follows."""
-    if RATE_MODEL not in options:  # a vol in bp implies a normal model, and here that is ho_lee
-        return not RateModel(0.0, options[RATE_MODEL]).is_normal
     model = RateModel(0.0, options[RATE_MODEL])
-    if model.reverts:
+    # A vol in bp implies a normal model, and here that is ho_lee.
+    if RATE_MODEL in options and model.reverts:
         raise OptionError(
             f"rate_model {model.name} reverts to a mean, which a binomial tree does not: use "
             "lognormal or ho_lee"

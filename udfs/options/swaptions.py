@@ -31,10 +31,8 @@ def _read_grid(name: str, cells: Cells, options: Options) -> VolGrid:
     if len(table.body) > MAX_TENORS:
         raise InputError(f"{name} has {len(table.body):,} rows; the limit is {MAX_TENORS}")
     labels = Cells.of_column([row[min(table.places) - 1] for row in table.body])
-    expiries, column = (
-        read_years(f"{name} expiry", labels, options),
-        read_spreads(name, table.cells, options),
-    )
+    expiries = read_years(f"{name} expiry", labels, options)
+    column = read_spreads(name, table.cells, options)
     column.reject(
         (column.values != 0) & ((column.values < _LEAST_BP) | (column.values > _MOST_BP)),
         f"is not a normal vol in basis points, from {_LEAST_BP} to {_MOST_BP:g}: type 95 for 0.95%",
@@ -79,8 +77,8 @@ def RATE_VOL(
     """
     rows, times = align([first_call, maturity])
     strip = Swaptions.of(curve, *(times_as_dates(each, curve.settle) for each in times))
-    vol, outside = hull_white_vol(strip, swaptions, options[MEAN_REVERSION]), Faults()
-    outside.add(
+    vol = hull_white_vol(strip, swaptions, options[MEAN_REVERSION])
+    outside = Faults.of(
         strip.share_beyond(swaptions) > 0.5,
         "swaptions does not reach most of this bond's expiries and tenors, so its edge is used",
     )

@@ -44,8 +44,8 @@ def _read_oas(name: str, cells: Cells, options: Options) -> Column:
     return column.reject(np.abs(column.values) > 100_000, "is over the limit of 100,000 bp")
 
 
-OAS: Option[Column | None] = Option(
-    "oas", "Basis points added to every rate, for discounting only. Default 0.", _read_oas, None
+OAS = Option.or_none(
+    "oas", "Basis points added to every rate, for discounting only. Default 0.", _read_oas
 )
 
 _OPTIONS: tuple[Option[Any], ...] = (
@@ -60,9 +60,7 @@ _CALLS = '"calls=2027-12-22@100; call_style=coupons"'
 def _read(
     settle: Column, maturity: Column, coupon: Column, options: Options, **others: Column
 ) -> BondBatch:
-    oas = options[OAS]
-    optional = [] if oas is None else [oas]
-    batch = read_bonds(settle, maturity, coupon, options, optional=optional, **others)
+    batch = read_bonds(settle, maturity, coupon, options, options.stated(OAS), **others)
     batch = batch.with_perpetuals_called()
     batch.values["oas"] = np.nan_to_num(batch.values.get("oas", np.zeros(len(batch.bonds)))) * BP
     limit_steps(batch.bonds)
@@ -214,8 +212,7 @@ def BOND_MONTE_CARLO(
     """
     output, paths = read_output(options, "price", "paths"), options[PATHS]
     batch = _on_curve(_read(settle, maturity, coupon, options, vol=vol), curve)
-    too_few = Faults()
-    too_few.add(
+    too_few = Faults.of(
         holds(batch.bonds, "calls", "puts") & (paths < _FEWEST_PATHS),
         f"paths {paths} would exercise with hindsight: calls and puts need {_FEWEST_PATHS} or more",
     )
@@ -242,8 +239,7 @@ def BOND_ON_PATHS(
     """
     output = read_output(options, "price", "paths")
     batch = _read(settle, maturity, coupon, options)
-    faults = Faults()
-    faults.add(
+    faults = Faults.of(
         holds(batch.bonds, "calls", "puts"),
         "paths alone do not say when calls and puts are exercised: use BOND_MONTE_CARLO or "
         "BOND_ON_TREE",

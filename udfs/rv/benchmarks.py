@@ -12,11 +12,8 @@ from bondrv.udfs.tables.market_data import refuse_unused_market
 from bondrv.udfs.tables.measures import QUOTE
 
 _TO_A_CURVE = ("z_spread", "oas", "g_spread", "i_spread", "asw", "asw_pv01", "bond_basis", "pecs")
-_FITTING: tuple[Option[Any], ...] = tuple(
-    option
-    for option in (*FIT_OPTIONS, LEAVE_ONE_OUT)
-    if option not in (*RANGE_OPTIONS, ROBUST, PREMIUM)
-)
+_NOT_FITTING = (*RANGE_OPTIONS, ROBUST, PREMIUM)
+_FITTING = [option for option in (*FIT_OPTIONS, LEAVE_ONE_OUT) if option not in _NOT_FITTING]
 
 
 def _check_measure(options: Options) -> None:

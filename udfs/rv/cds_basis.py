@@ -48,10 +48,8 @@ def CDS_BASIS(
     refuse_unused_market(options, options[QUOTE], "z_spread", "asw", keep=PECS_OPTIONS)
     credit_curve.settle_faults(np.array([settle])).raise_first()
     table, risky, market = read_risky_bonds(settle, bonds, curve, options)
-    market, outside = (
-        replace(market, credit_curve=credit_curve),
-        range_faults(risky.priced, options),
-    )
+    market = replace(market, credit_curve=credit_curve)
+    outside = range_faults(risky.priced, options)
     found = basis_screen(risky, market, options[THRESHOLD], outside)
     if len(issuers := set(map(issuer_key, table.labels.issuer)) - {""}) > 1:
         doubt(

@@ -8,11 +8,7 @@ from bondrv.udfs.cells.arguments import BondRange, OneSettle
 from bondrv.udfs.cells.numbers import whole_number
 from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.results import Table
-from bondrv.udfs.curves.fit_options import (
-    COMMON_FIT_OPTIONS,
-    SHAPE_OPTIONS,
-    read_fit_settings,
-)
+from bondrv.udfs.curves.fit_options import COMMON_FIT_OPTIONS, SHAPE_OPTIONS, read_fit_settings
 from bondrv.udfs.curves.fitted_bonds import explaining, read_candidates
 from bondrv.udfs.declaration import worksheet_function
 from bondrv.udfs.rv.benchmarks import refuse_given_benchmark, refuse_pecs

@@ -39,11 +39,10 @@ def _read_overrides(name: str, cells: Cells, _: Options) -> dict[str, Any]:
     return overrides
 
 
-OVERRIDES: Option[dict[str, Any] | None] = Option(
+OVERRIDES = Option.or_none(
     "overrides",
     f"Your own ratings: a range of (id, rating). A column {_OVERRIDE} in bonds does the same.",
     _read_overrides,
-    None,
 )
 RATED_TABLE_OPTIONS: tuple[Option[Any], ...] = (
     SHAPES,

@@ -9,12 +9,12 @@ from bondrv.core.faults import Code, Faults, InputError, code_of
 from bondrv.core.rv.calibration import Calibration, calibrate, spread_statistics
 from bondrv.core.rv.credit_screen import RatedBonds, screen_by_rating
 from bondrv.udfs.blocks.curve_block import CurveArg
-from bondrv.udfs.cells.arguments import OneSettle, Read, Spreads
+from bondrv.udfs.cells.arguments import OneSettle, Read, Spreads, as_given
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.options import Options
 from bondrv.udfs.cells.results import BLANK_ROW, Figures, Table
-from bondrv.udfs.cells.rows import align
+from bondrv.udfs.cells.rows import align_by_name
 from bondrv.udfs.cells.times import read_years
 from bondrv.udfs.curves.fit_options import ROBUST
 from bondrv.udfs.declaration import worksheet_function
@@ -28,7 +28,7 @@ Years = Annotated[Column, Read(read_years)]
 RatedRange = Annotated[
     Cells,
     Read(
-        lambda name, cells, options: cells,
+        as_given,
         "A table with a header row: rating, maturity, coupon, and bid and ask, price or yield.",
     ),
 ]
@@ -50,9 +50,9 @@ def SPREAD_SHAPE(years: Years, level: Spreads, horizon: Years, options: Options)
         level: The spread at the horizon, in bp.
         horizon: The years in which the spread reaches its level; 0 starts it there.
     """
-    terms = {term.name: column for term in SHAPE_TERMS if (column := options[term])}
-    rows, (times, levels, horizons, *stated) = align([years, level, horizon], list(terms.values()))
-    shapes = shapes_from({"level": levels, **dict(zip(terms, stated, strict=True))}, horizons)
+    rows, values = align_by_name([years, level, horizon], options.stated(*SHAPE_TERMS))
+    times = values.pop("years")
+    shapes = shapes_from(values, values["horizon"])
     return rows.figures(shapes.spread(times), shapes.faults())
 
 
@@ -70,12 +70,8 @@ def SPREAD_STATS(settle: OneSettle, bonds: RatedRange, curve: CurveArg, options:
     table, rated = read_rated_bonds(settle, bonds, curve, options)
     fitted = _calibrated(table, rated, options)
     figures = spread_statistics(rated.sample, len(fitted.count))
-    by_group = _by_group(
-        rated,
-        fitted,
-        options,
-        {"count": fitted.count, **figures, "slope": fitted.shapes.long_slope},
-    )
+    columns = {"count": fitted.count, **figures, "slope": fitted.shapes.long_slope}
+    by_group = _by_group(rated, fitted, options, columns)
     count, why = _left_out(table, rated)
     if not count:
         return by_group

@@ -24,15 +24,11 @@ def ranked_table(
 ) -> Table:
     """Each bond's terms and quote, `figures`, `status` and `more`; sorted by `rank` if asked."""
     rows = table.rows
-
-    def scattered(columns: Mapping[str, Any] | None) -> dict[str, Any]:
-        return _each(columns or {}, rows.scatter)
-
     columns: dict[str, Any] = {"id": table.id, "maturity": table.maturity, "coupon": table.coupon}
     quote = {"price": table.as_quoted(table.quotes.mid), "yield": table.in_season(priced.yld)}
-    columns |= scattered({**quote, **figures})
-    columns |= {"status": np.array(rows.status(status), object)} | scattered(more)
-    return sorted_table(columns, scattered(extra) | table.on_request, options)
+    columns |= _each({**quote, **figures}, rows.scatter)
+    columns |= {"status": np.array(rows.status(status), object)} | _each(more or {}, rows.scatter)
+    return sorted_table(columns, _each(extra or {}, rows.scatter) | table.on_request, options)
 
 
 def sorted_table(columns: dict[str, Any], extra: dict[str, Any], options: Options) -> Table:

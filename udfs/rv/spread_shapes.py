@@ -9,10 +9,9 @@ from bondrv.core.bonds.dates import MAX_YEARS
 from bondrv.core.credit.ratings import LETTER_GRADE, SCALE
 from bondrv.core.faults import Faults, InputError
 from bondrv.core.rv.shapes import RatingGroups, Shapes
-from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import Cells, is_blank, key_of, text_of
 from bondrv.udfs.cells.numbers import number, read_numbers, read_spreads
-from bondrv.udfs.cells.options import Option, Options, Reader
+from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.times import read_years
 from bondrv.udfs.credit.rating_names import read_groups
 from bondrv.udfs.tables.headed import read_table
@@ -22,22 +21,18 @@ _EACH_NOTCH = np.eye(len(SCALE), dtype=bool)
 _EACH_LETTER = np.unique(LETTER_GRADE)[:, None] == LETTER_GRADE
 
 
-def _shape_option(name: str, read: Reader[Column], description: str) -> Option[Column | None]:
-    return Option(name, description, read, None)
-
-
-SHAPE_TERMS: tuple[Option[Column | None], ...] = (
-    _shape_option(
-        "initial_slope", read_spreads, "Bp a year at the start. Default 2 * level / horizon."
+SHAPE_TERMS = (
+    Option.or_none(
+        "initial_slope", "Bp a year at the start. Default 2 * level / horizon.", read_spreads
     ),
-    _shape_option("long_slope", read_spreads, "Bp a year from the horizon on. Default 0."),
-    _shape_option(
-        "hump", read_numbers, "The coefficient of years^4 inside the horizon, in bp. Default 0."
+    Option.or_none("long_slope", "Bp a year from the horizon on. Default 0.", read_spreads),
+    Option.or_none(
+        "hump", "The coefficient of years^4 inside the horizon, in bp. Default 0.", read_numbers
     ),
-    _shape_option(
+    Option.or_none(
         "limit",
-        read_numbers,
         "Beyond the horizon, the floor as a multiple of level, such as 0.8; above 1, the ceiling.",
+        read_numbers,
     ),
 )
 _READERS = {"level": read_spreads, "horizon": read_years} | {o.name: o.read for o in SHAPE_TERMS}
@@ -78,12 +73,11 @@ def _read_groups(name: str, cells: Cells, _: Options) -> BoolArray:
     return members
 
 
-SHAPES: Option[RatingGroups | None] = Option(
+SHAPES = Option.or_none(
     "shapes",
     "A table with a row for each rating or group of ratings: rating, level, horizon, and "
     "optionally initial_slope, long_slope, hump, limit. SPREAD_CALIBRATE spills one.",
     _read_shapes,
-    None,
 )
 GROUPS: Option[BoolArray] = Option(
     "groups",
@@ -106,9 +100,8 @@ def read_rating_groups(options: Options) -> RatingGroups:
         options.refuse([GROUPS, SHAPE_HORIZON], "does not apply when shapes is given")
         return stated
     members = options[GROUPS]
-    return RatingGroups(
-        members, shapes_from({}, np.full(len(members), options[SHAPE_HORIZON])), Faults()
-    )
+    shapes = shapes_from({}, np.full(len(members), options[SHAPE_HORIZON]))
+    return RatingGroups(members, shapes, Faults())
 
 
 def shapes_from(stated: dict[str, Any], horizon: FloatArray) -> Shapes:

@@ -10,10 +10,7 @@ from bondrv.core.bonds.doubtful import price_doubts
 from bondrv.core.bonds.terms import Bonds
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults, InputError, Solved
-from bondrv.core.spreads.convert import (
-    measures_at_clean,
-    needs_of,
-)
+from bondrv.core.spreads.convert import measures_at_clean, needs_of
 from bondrv.core.spreads.measures import MEASURES, Unit
 from bondrv.core.spreads.valuation import MarketData
 from bondrv.udfs.blocks.curve_block import COMPOUNDING, CurveArg, read_curve
@@ -308,20 +305,13 @@ def BOND_MEASURES(settle: OneSettle, bonds: BondRange, options: Options) -> Tabl
     found = measures_at_clean(measures, table.bonds, table.quotes.mid, market)
 
     if "zdm" in found:  # a blank says enough of a fixed coupon
-        floats = table.bonds.is_floater
-        faults = found["zdm"].faults.where(floats)
-        found["zdm"] = Solved(found["zdm"].value, faults)
+        zdm = found["zdm"]
+        found["zdm"] = Solved(zdm.value, zdm.faults.where(table.bonds.is_floater))
     shown = {name: on_sheet(name, solved.value) for name, solved in found.items()}
-    real = Faults()
-    real.add(table.bonds.is_linker, "in real terms: LINKER_MEASURES gives the amounts in money")
-    status = Faults.joined(
-        [
-            *(solved.faults for solved in found.values()),
-            table.quotes.stale,
-            table.other_currencies(),
-            real,
-        ]
-    )
+    real = "in real terms: LINKER_MEASURES gives the amounts in money"
+    faults = [solved.faults for solved in found.values()]
+    notes = table.quotes.stale, table.other_currencies(), Faults.of(table.bonds.is_linker, real)
+    status = Faults.joined([*faults, *notes])
     columns = table.rows.table({name: shown[MEASURE_NAMES[name]] for name in names}, status).columns
     # Naming every measure lets a misspelt column be met with the nearest one.
     extra = dict.fromkeys(MEASURE_NAMES.keys() - columns.keys())

@@ -26,12 +26,7 @@ from bondrv.udfs.curves.fitted_bonds import has_vol, read_fit_columns
 from bondrv.udfs.declaration import worksheet_function
 from bondrv.udfs.tables.market_data import RECOVERY, one_recovery, refuse_unused_market
 from bondrv.udfs.tables.measures import QUOTE
-from bondrv.udfs.tables.quotes import (
-    ON_CURVE_OPTIONS,
-    QuotedTable,
-    read_quoted_table,
-    with_market,
-)
+from bondrv.udfs.tables.quotes import ON_CURVE_OPTIONS, QuotedTable, read_quoted_table, with_market
 
 _MOST_REASONS = 10
 

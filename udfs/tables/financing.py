@@ -9,12 +9,11 @@ from bondrv.udfs.cells.times import read_times
 from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.columns import filled_from, for_each_row
 
-REPO: Option[Column | None] = Option(
+REPO = Option.or_none(
     "repo",
     "The financing rate, simple ACT/360 (ACT/365 for sterling): one, or a column with one a bond. "
     "A column headed repo in bonds overrules it. By default the curve's rate, if any.",
     read_rates,
-    None,
 )
 HORIZON: Option[Any] = Option(
     "horizon",

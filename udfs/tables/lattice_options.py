@@ -22,13 +22,7 @@ from bondrv.udfs.cells.choices import parse_choice
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.grid import Cells, key_of, tidy
 from bondrv.udfs.cells.numbers import number, read_spreads, whole_number
-from bondrv.udfs.cells.options import (
-    Option,
-    OptionError,
-    Options,
-    one_cell,
-    one_or_a_column,
-)
+from bondrv.udfs.cells.options import Option, OptionError, Options, one_cell, one_or_a_column
 from bondrv.udfs.cells.rates import MAX_NORMAL_VOL, read_rates
 
 _MODELS = {name: name for name in (LOGNORMAL, HULL_WHITE, BLACK_KARASINSKI, HO_LEE)}
@@ -102,7 +96,7 @@ def _read_steps(name: str, cells: Cells, options: Options) -> Steps:
 
 Vols = Annotated[Column, Read(read_vols, _VOL_HELP)]
 
-VOL: Option[Column | None] = Option("vol", _VOL_HELP, one_or_a_column(read_vols), None)
+VOL = Option.or_none("vol", _VOL_HELP, one_or_a_column(read_vols))
 RATE_MODEL: Option[str] = Option(
     "rate_model",
     "lognormal (default; also called kwf), black_karasinski, or one of the normal models, which "

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import FloatArray
-from bondrv.core.bonds.daycount import DayCount
-from bondrv.core.credit.survival import DEFAULT_RECOVERY, CreditCurve
+from bondrv.core.credit.survival import DEFAULT_RECOVERY
 from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults
 from bondrv.core.options.rights import needs_lattice
@@ -32,32 +31,26 @@ def read_recoveries(name: str, cells: Cells, options: Options) -> Column:
     return column
 
 
-RECOVERY: Option[Column | None] = Option(
+RECOVERY = Option.or_none(
     "recovery",
     "The share of face that is paid on default. Default 40%, or the credit curve's.",
     one_or_a_column(read_recoveries),
-    None,
 )
-BENCHMARK_YIELD: Option[Column | None] = Option(
+BENCHMARK_YIELD = Option.or_none(
     "benchmark_yield",
     "The yield of the benchmark government bond, for tsy_spread.",
     one_or_a_column(read_rates),
-    None,
 )
-CREDIT_CURVE: Option[CreditCurve | None] = Option(
-    "credit_curve", CREDIT_CURVE_HELP, read_credit_curve, None
-)
-FLOAT_FREQUENCY: Option[int | None] = Option(
+CREDIT_CURVE = Option.or_none("credit_curve", CREDIT_CURVE_HELP, read_credit_curve)
+FLOAT_FREQUENCY = Option.or_none(
     "float_frequency",
     "Payments a year on an asset swap's floating leg. Default 4, or 1 on a SONIA curve.",
     one_cell(parse_frequency),
-    None,
 )
-FLOAT_DAY_COUNT: Option[DayCount | None] = Option(
+FLOAT_DAY_COUNT = Option.or_none(
     "float_day_count",
     "The day count of an asset swap's floating leg. By default the curve's index's, or ACT/360.",
     one_cell(parse_day_count),
-    None,
 )
 CDS: Option[str] = Option(
     "cds",
@@ -132,7 +125,7 @@ def doubt_unused_market(
 
 def per_bond_columns(options: Options) -> list[Column]:
     """The options that may hold one value a bond, for `read_bonds` to line up."""
-    return [options[option] for option in _PER_BOND if option in options]
+    return options.stated(*_PER_BOND)
 
 
 def market_data(
@@ -169,11 +162,10 @@ def table_market(
             continue
         column = None
         if option.name in sheet:
-            column = (
-                sheet.rates(option.name, options)
-                if option is BENCHMARK_YIELD
-                else sheet.read(option.name, read, options)
-            )
+            if option is BENCHMARK_YIELD:
+                column = sheet.rates(option.name, options)
+            else:
+                column = sheet.read(option.name, read, options)
         if option in options:
             given = for_each_row(options[option], table.id)
             column = given if column is None else filled_from(column, given)

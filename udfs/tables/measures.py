@@ -36,11 +36,8 @@ def parse_measure(cell: Any) -> str:
     name = _BY_LETTERS.get(key.replace("_", "").replace("-", ""))
     if name is None:
         meant = next((names for words, names in _HINTS.items() if re.search(words, key)), "")
-        cure = (
-            f"did you mean {meant}?"
-            if meant
-            else hint(key, MEASURES, 'see BONDRV_HELP("BOND_CONVERT")')
-        )
+        see = 'see BONDRV_HELP("BOND_CONVERT")'
+        cure = f"did you mean {meant}?" if meant else hint(key, MEASURES, see)
         raise UnreadableError(f"is not a measure; {cure}")
     return name
 
@@ -53,11 +50,10 @@ def parse_quote(cell: Any) -> str:
     return name
 
 
-QUOTE: Option[str | None] = Option(
+QUOTE = Option.or_none(
     "quote",
     "The measure in which the table's bonds are quoted, such as yield or z_spread.",
     one_cell(parse_quote),
-    None,
 )
 QUOTE_OPTIONS: tuple[Option[Any], ...] = (QUOTE, *MARKET_OPTIONS)
 

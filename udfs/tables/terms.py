@@ -157,11 +157,10 @@ MARGIN = _term(
     read_contract_spreads,
     "Basis points over the index. Makes a floater, whose coupon is the current period's rate.",
 )
-COUPON: Option[Column | None] = Option(
+COUPON = Option.or_none(
     "coupon",
     "Annual coupon rate, 4.5% or 0.045, where no other is given. Firm-value models default to 0.",
     one_or_a_column(_read_coupon_option),
-    None,
 )
 
 BOND_TERMS: tuple[Option[Any], ...] = (

@@ -10,6 +10,7 @@ from bondrv.core.doubts import doubt
 from bondrv.core.faults import InputError
 from bondrv.core.rv.desk.past import Past
 from bondrv.core.rv.desk.scores import MIN_OBSERVATIONS
+from bondrv.udfs.cells.arguments import as_given
 from bondrv.udfs.cells.dates import read_dates
 from bondrv.udfs.cells.grid import Cells, is_blank, shown, text_of
 from bondrv.udfs.cells.ids import by_id, id_key
@@ -29,11 +30,10 @@ WINDOW: Option[int] = Option(
     whole_number(MIN_OBSERVATIONS, MAX_WINDOW),
     60,
 )
-PAST: Option[Cells | None] = Option(
+PAST = Option.or_none(
     "past",
     "Earlier cheap_bp: a header row of ids, then a row a date, with the date in the first column.",
-    lambda name, cells, options: cells,
-    None,
+    as_given,
 )
 
 

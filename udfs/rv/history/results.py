@@ -33,11 +33,8 @@ def scores_table(history: History, panel: Panel, days: Sequence[Day], options: O
         "date": np.full(len(table.id), panel.dates[last]),
         "observations": table.rows.scatter(counted.sum(axis=0)),
     }
-    return Table(
-        {"id": table.id, **columns, "note": _notes(history, panel.dates)},
-        extra | table.on_request,
-        np.arange(len(table.id)),
-    )
+    shown = {"id": table.id, **columns, "note": _notes(history, panel.dates)}
+    return Table(shown, extra | table.on_request, np.arange(len(table.id)))
 
 
 def _notes(history: History, dates: DateArray) -> list[str]:

@@ -25,8 +25,8 @@ from bondrv.udfs.rv.history.results import (
 SHEET_LIMITS = Limits(5_000, 2_000_000, "give fewer, or use the command bondrv history")
 _LONGEST_BREAK = np.timedelta64(7, "D")
 
-AS_OF: Option[np.datetime64 | None] = Option(
-    "as_of", "The date to score, ignoring later prices. By default the last.", read_date, None
+AS_OF = Option.or_none(
+    "as_of", "The date to score, ignoring later prices. By default the last.", read_date
 )
 
 

@@ -36,11 +36,10 @@ def _read_factors(name: str, cells: Cells, options: Options) -> tuple[FloatArray
     return table.years, table.grid(loadings)
 
 
-FACTORS: Option[tuple[FloatArray, FloatArray] | None] = Option(
+FACTORS = Option.or_none(
     "factors",
     "The table of CURVE_FACTORS, or your own shapes by tenor. The first two rows are hedged.",
     _read_factors,
-    None,
 )
 
 

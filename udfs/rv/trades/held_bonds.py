@@ -17,11 +17,7 @@ from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.financing import REPO
 from bondrv.udfs.tables.market_data import refuse_unused_market
 from bondrv.udfs.tables.measures import QUOTE
-from bondrv.udfs.tables.quotes import (
-    QuotedTable,
-    read_quoted_table,
-    with_market,
-)
+from bondrv.udfs.tables.quotes import QuotedTable, read_quoted_table, with_market
 from bondrv.udfs.tables.terms import YIELD_TERMS
 
 MAX_VALUATIONS, MAX_LATTICE_WORK = 500_000, 20_000
@@ -45,15 +41,14 @@ def read_quotes_on(
 
 
 def _uncertain_calls(table: QuotedTable) -> Faults:
-    bonds, price, doubts = table.bonds, table.quotes.mid, Faults()
-    doubts.add(
+    bonds, price = table.bonds, table.quotes.mid
+    return Faults.of(
         (bonds.kind == Kind.FIXED_TO_FLOAT) & bonds.cut_at_call & (price < bonds.redemption),
         lambda i: (
             f"fixed-to-float at {price[i]:.6g}, but taken to be called at {bonds.redemption[i]:g} "
             f"on {bonds.maturity[i]}: its reset is unknown, and it may be left outstanding"
         ),
     )
-    return doubts
 
 
 def _flow_count(bonds: Bonds) -> int:

@@ -34,11 +34,10 @@ HORIZON_CURVE: Option[Curve | str] = Option(
     _read_horizon_curve,
     FROZEN,
 )
-REINVESTMENT_RATE: Option[float | None] = Option(
+REINVESTMENT_RATE = Option.or_none(
     "reinvestment_rate",
     "What receipts earn to the horizon, at the bond's frequency. By default horizon_curve's rates.",
     number(-0.5, 1, read_rates),
-    None,
 )
 OUTLOOK_OPTIONS: tuple[Option[Any], ...] = (HORIZON_CURVE, REINVESTMENT_RATE)
 

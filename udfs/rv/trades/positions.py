@@ -48,9 +48,8 @@ class Positions:
         if counted.any() or not self.held.any():
             total |= dict(zip(summed, figures[:, counted].sum(axis=1), strict=True))
         if len(missing := (self.held & ~counted).nonzero()[0]):
-            foreign = [
-                code_of(table.columns["status"][row]) is Code.OTHER_CURRENCY for row in missing
-            ]
+            reasons = table.columns["status"]
+            foreign = [code_of(reasons[row]) is Code.OTHER_CURRENCY for row in missing]
             why = "are in another currency" if any(foreign) else "lack figures"
             why += " or lack figures" * (any(foreign) and not all(foreign))
             total["id"] = "partial total"

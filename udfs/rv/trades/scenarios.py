@@ -123,8 +123,5 @@ def BOND_PORTFOLIO(settle: OneSettle, bonds: BondRange, curve: CurveArg, options
     # A book whose longs and shorts cancel has a DV01, but no duration.
     value = np.where(np.abs(value) > 1e-12 * np.nansum(np.abs(value)), value, np.nan)
     durations = (totalled[name] / (value * BP) for name in money)
-    return Table(
-        totalled,
-        dict(zip(["effective_duration", *names], durations, strict=True)) | {**result.extra},
-        np.arange(len(table.id)),
-    )
+    extra = dict(zip(["effective_duration", *names], durations, strict=True))
+    return Table(totalled, {**extra, **result.extra}, np.arange(len(table.id)))

@@ -73,17 +73,15 @@ def RV_SWITCHES(settle: OneSettle, bonds: BondRange, options: Options) -> Table:
         doubt(str(error))
     sell, buy = (side[: options[TOP]] for side in sides.best(rows, options[MAX_GAP]))
     ids, maturities = table.id[table.rows.kept], table.maturity[table.rows.kept]
-    return Table(
-        {
-            "rank": np.arange(len(sell)) + 1,
-            "sell": ids[sell],
-            "buy": ids[buy],
-            "sell_maturity": maturities[sell],
-            "buy_maturity": maturities[buy],
-            **sides.figures(sell, buy),
-        },
-        {
-            "sell_name": lambda: table.name[table.rows.kept[sell]],
-            "buy_name": lambda: table.name[table.rows.kept[buy]],
-        },
-    )
+    columns = {
+        "rank": np.arange(len(sell)) + 1,
+        "sell": ids[sell],
+        "buy": ids[buy],
+        "sell_maturity": maturities[sell],
+        "buy_maturity": maturities[buy],
+    }
+    names = {
+        "sell_name": lambda: table.name[table.rows.kept[sell]],
+        "buy_name": lambda: table.name[table.rows.kept[buy]],
+    }
+    return Table(columns | sides.figures(sell, buy), names)
