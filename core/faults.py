@@ -28,6 +28,7 @@ class Code(StrEnum):
     NO_RATING = auto()
     NO_CURVE = auto()
     SUSPECT = auto()
+    REPEATED = auto()
     CROSSED = auto()
     STALE = auto()
     DOUBT = auto()

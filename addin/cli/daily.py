@@ -91,8 +91,8 @@ def daily(
             doubts.append("--date is not used: it is only for a file with no date of its own")
 
     print_unused(morning.unused)
-    if morning.shortfall and out == STANDARD_OUTPUT:
-        doubts.append(morning.shortfall)
+    print_warnings(morning.earlier_warnings)
+    doubts += morning.download.warnings
     with Doubts() as raised:
         listed = morning.screened(columns=REPORTED_COLUMNS)
     if as_csv:

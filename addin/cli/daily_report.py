@@ -9,6 +9,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from bondrv.addin.cli.screen_report import (
     Record,
     columns_line,
+    is_cut,
     print_statuses,
     print_warnings,
     printable,
@@ -19,9 +20,11 @@ from bondrv.addin.cli.screen_report import (
 from bondrv.udfs.rv.desk.columns import SCREEN_COLUMNS
 from bondrv.workbooks.books.morning.columns import HEADINGS
 from bondrv.workbooks.books.morning.run import Morning
-from bondrv.workbooks.files.record import Unused
+from bondrv.workbooks.files.vetting import Unused
 
-_LISTED = "name id group price yield cheap_bp change_bp z_score history_z signal".split()
+_LISTED = (
+    "name id coupon maturity group price yield cheap_bp change_bp z_score history_z signal".split()
+)
 _FORMATS = {name: SCREEN_COLUMNS[name].format.text for name in _LISTED}
 REPORTED_COLUMNS = ",".join([*_FORMATS, "is_new", "rank", "settle", "status", "status_code"])
 _SIGNALS, _MOVES = 20, 10
@@ -51,8 +54,8 @@ def print_morning(morning: Morning, table: list[list[Any]], doubts: list[str]) -
     if morning.missed:
         names = ", ".join(each.source for each in morning.missed[-3:])
         console.print(printable(f"May be newer, but was not used: {names}"), style="bold red")
-    if morning.shortfall:
-        console.print(printable(morning.shortfall), style="bold red")
+    for warning in morning.download.warnings:
+        console.print(printable(warning), style="bold red")
     console.print(printable(columns_line(morning.download.table.sheet, morning.download.options)))
     groups = {each["group"] for each in ranked}
     signals = [each for each in ranked if each["signal"]]
@@ -69,10 +72,12 @@ def print_morning(morning: Morning, table: list[list[Any]], doubts: list[str]) -
         console.print(f"\n{title}{more}" + ": none" * (not listed), style="bold")
         if listed:
             filled = (n for n in _FORMATS if n == "signal" or any(r[n] != "" for r in listed))
+            # A whole name says its coupon and maturity, but one that is cut may not.
+            terms = set() if any(map(is_cut, listed[:most])) else {"coupon", "maturity"}
             console.print(
                 short_list(
                     listed[:most],
-                    {n: _FORMATS[n] for n in filled if n not in hidden},
+                    {n: _FORMATS[n] for n in filled if n not in hidden | terms},
                     HEADINGS.__getitem__,
                 )
             )

@@ -8,6 +8,7 @@ import numpy as np
 
 from bondrv.addin.cli.daily_report import print_unused, tracked
 from bondrv.addin.cli.flags import Settings
+from bondrv.addin.cli.screen_report import print_warnings
 from bondrv.core.arrays import BoolArray
 from bondrv.core.faults import Faults
 from bondrv.udfs.cells.grid import Cells
@@ -28,6 +29,7 @@ def read_folder(
     joined = {"terms": read_quote_file(terms)} if terms else {}
     record = read_record(files, settings | joined, track=tracked)
     print_unused(record.unused)
+    print_warnings([line for download in record.downloads for line in download.warnings])
     newest = record.downloads[-1]
     own = {name: value for name, value in newest.dated.settings.items() if name not in _OF_QUOTES}
     if settles_same_day(newest.table.sheet, newest.options):
@@ -35,22 +37,21 @@ def read_folder(
 
     header, bonds = _every_bond(record.downloads)
     place = {key: row for row, key in enumerate(bonds)}
-    dates = np.array([download.date for download in record.downloads])
-    prices, latest = np.full((len(dates), len(place)), np.nan), np.full(len(place), np.nan)
-    for row, download in enumerate(record.downloads):
-        table, live = download.table, _is_live(download)
-        at = np.array([place.get(key, -1) for key in download.keys], np.intp)
-        latest[at[live]] = table.as_quoted(table.quotes.mid)[live]
-        # A history knows a stale price by its not changing, even where the quote is a yield.
-        quoted = live | (~table.quotes.left_over.good(len(at)) & (at >= 0))
-        prices[row, at[quoted]] = latest[at[quoted]]
-    day, bond = np.isfinite(prices).nonzero()
-    quotes = DatedPrices(dates[day], bond, prices[day, bond], Faults(), [])
+    parts = []
+    for download in record.downloads:
+        day, priced = download.day, _is_priced(download)
+        rows = np.array([place[key] for key in day.key[priced]], np.intp)
+        clean = download.table.as_quoted(day.bonds.quotes.mid)[priced]
+        parts.append((np.full(len(rows), day.date), rows, clean, day.bonds.quotes.outdated[priced]))
+    dates, rows, clean, stale = map(np.concatenate, zip(*parts, strict=True))
+    quotes = DatedPrices(dates, rows, clean, Faults(), [], stale)
     return Cells([header, *bonds.values()], len(bonds) + 1, len(header)), quotes, own
 
 
-def _is_live(download: Download) -> BoolArray:
-    return np.isfinite(download.quote) & (download.keys != "")
+def _is_priced(download: Download) -> BoolArray:
+    """The bonds that can be followed, and that have a quote and not just a last price."""
+    quotes = download.day.bonds.quotes
+    return (~quotes.outdated | ~quotes.left_over.good(len(quotes.bid))) & (download.day.key != "")
 
 
 def _every_bond(downloads: Sequence[Download]) -> tuple[list[Any], dict[str, list[Any]]]:
@@ -66,8 +67,10 @@ def _every_bond(downloads: Sequence[Download]) -> tuple[list[Any], dict[str, lis
             sheet.places.get(fields.get(at, ""), by_heading.get(heading_key(heading)))
             for at, heading in enumerate(header)
         ]
-        priced = _is_live(download)
-        for row, key in zip(download.table.rows.kept[priced], download.keys[priced], strict=True):
+        priced = _is_priced(download)
+        for row, key in zip(
+            download.table.rows.kept[priced], download.day.key[priced], strict=True
+        ):
             if key not in bonds:
                 bonds[key] = [None if at is None else sheet.body[row][at] for at in places]
                 bonds[key][newest.places.get("id", -1)] = key

@@ -172,6 +172,10 @@ def _status_lines(records: list[Record]) -> list[str]:
     return lines
 
 
+def is_cut(record: Record) -> bool:
+    return len(record["name"]) > _LONGEST_ID
+
+
 def _shortened(name: str) -> str:
     """Its end is kept too, since that is where names differ."""
     name, half = printable(name), _LONGEST_ID // 2

@@ -9,21 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, TextArray
+from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray
 from bondrv.core.doubts import Doubts
 from bondrv.core.faults import Code, InputError, code_of
+from bondrv.core.rv.desk.day import MarketDay
 from bondrv.core.rv.desk.policy import DESK
+from bondrv.core.spreads.measures import MEASURES, Unit
 from bondrv.udfs.blocks.price_index import CPI
+from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.grid import as_cells, text_of
 from bondrv.udfs.cells.option_lists import parse_options
 from bondrv.udfs.cells.options import STRICT, Options
 from bondrv.udfs.declaration import DECLARATIONS
-from bondrv.udfs.rv.desk.reading import keys_of, read_table_for
+from bondrv.udfs.rv.desk.reading import read_day, read_grouping, read_table_for
+from bondrv.udfs.rv.screen_options import MEASURE
 from bondrv.udfs.tables.descriptions import implied_market
 from bondrv.udfs.tables.financing import REPO
 from bondrv.udfs.tables.finding import TERMS
 from bondrv.udfs.tables.headed import HeadedTable
-from bondrv.udfs.tables.quotes import STALE_QUOTE, QuotedTable
+from bondrv.udfs.tables.quotes import STALE_QUOTE, QuotedTable, quote_fields
 from bondrv.udfs.tables.settlement import SETTLE_BY
 from bondrv.workbooks.files.trade_dates import commonest, dates_in_column, undecided
 from bondrv.workbooks.files.typed import Rows, settings_for, table_options, typed_rows
@@ -35,13 +39,15 @@ _NOT_DOWNLOADS = (".", "~$", "thumbs.db", "desktop.ini")  # hidden, or a spreads
 
 @dataclass(frozen=True)
 class Download:
-    """A table that has been read. The arrays have an entry for each of its good rows."""
+    """A file's table, read once."""
 
     dated: "DatedTable"
-    table: QuotedTable
+    whole: QuotedTable  # as a ticket reads it
+    table: QuotedTable  # its good rows are the bonds of `day`
+    day: MarketDay
     options: Options  # those of RV_SCREEN, under which it was read
     doubts: Doubts  # of the whole table
-    keys: TextArray
+    warnings: tuple[str, ...] = ()  # what is amiss with the file, though it is used
 
     @property
     def source(self) -> str:
@@ -52,19 +58,37 @@ class Download:
         return self.dated.date
 
     @property
+    def sides(self) -> FloatArray:
+        """The live bids and asks as they were given, with a yield in percent; NaN for the others."""
+        given = self.table.given[:, self.table.rows.kept]
+        is_rate = MEASURES[quote_fields(self.table.sheet, self.options)[1]].unit is Unit.RATE
+        return np.where(self.day.bonds.quotes.outdated, np.nan, given * (100 if is_rate else 1))
+
+    @property
     def quote(self) -> FloatArray:
-        """As it was given, whether a price or a yield; NaN unless it is live."""
-        table = self.table
-        return np.where(table.quotes.outdated, np.nan, table.given.mean(axis=0)[table.rows.kept])
+        return self.sides.mean(axis=0)
+
+    def warned(self, warning: str) -> "Download":
+        more = (f"{self.source} {warning}",) * bool(warning)
+        return replace(self, warnings=self.warnings + more)
 
     def with_left_over(self, old: BoolArray) -> "Download":
-        """With these quotes known to be those of an earlier date."""
-        quotes = self.table.quotes.with_left_over(old & ~np.isnan(self.quote))
-        return replace(self, table=replace(self.table, quotes=quotes))
+        """With these bonds' quotes stale, in every row that has them."""
+        day, first = self.day, self.day.first_listed
+        old = (old | (day.repeats & old[first])) & ~np.isnan(self.quote)
+        if not old.any():
+            return self
+        in_whole = np.isin(self.whole.rows.kept, self.table.rows.kept[old])
+        whole = replace(self.whole, quotes=self.whole.quotes.with_left_over(in_whole))
+        return replace(self, whole=whole, day=day.quoted(day.bonds.quotes.with_left_over(old)))
+
+    def with_last_row_cut(self) -> "Download":
+        """Where a file breaks off, its last price may have lost some digits."""
+        return self.with_left_over(self.table.rows.kept == self.table.rows.size - 1)
 
     def marked_rows(self) -> Rows:
         """The rows for a sheet, with a column that keeps each left-over quote stale."""
-        table, rows = self.table, self.dated.rows
+        table, rows = self.whole, self.dated.rows
         if not table.quotes.left_over:
             return rows
         place = table.sheet.places.get(STALE_QUOTE, len(rows[0]))
@@ -179,8 +203,17 @@ def read_download(dated: DatedTable, cpi: Rows | None = None) -> Download:
     if cpi and not table.bonds.is_linker.any():  # or the screen would doubt the index
         options, heeded = _screen_options(settings), options.heeded
         options.heeded |= heeded
-    download = Download(replace(dated, settings=settings), table, options, doubts, keys_of(table))
-    return download.with_left_over(dated.outdated[table.rows.kept])
+    with doubts, np.errstate(all="ignore"):
+        policy = replace(
+            DESK, grouping=read_grouping(options, DESK.grouping), measure=options[MEASURE]
+        )
+        screenable, day = read_day(table, dated.date, policy, options)
+    # A row's number stands in for a missing id, but would mean nothing on another day.
+    kept = screenable.rows.kept
+    if not (has_id := read_texts("id", table.sheet.cells("id")).values != "").all():
+        day = replace(day, key=np.where(has_id, table.id, table.name)[kept])
+    download = Download(replace(dated, settings=settings), table, screenable, day, options, doubts)
+    return download.with_left_over(dated.outdated[kept])
 
 
 def _screen_options(settings: Settings) -> Options:

@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,24 +12,17 @@ import numpy as np
 
 from bondrv.core.arrays import NO_DATE
 from bondrv.core.faults import Code, InputError, code_of
-from bondrv.core.rv.history.panel import open_dates
 from bondrv.udfs.cells.grid import as_cells
 from bondrv.udfs.tables.finding import find_bond_columns
 from bondrv.workbooks.files.downloads import Download, Settings, dated_tables, read_download
+from bondrv.workbooks.files.own_output import is_own_output
 from bondrv.workbooks.files.quotes import read_quote_file
 from bondrv.workbooks.files.trade_dates import dates_in_names
 from bondrv.workbooks.files.typed import Rows, table_options
+from bondrv.workbooks.files.vetting import Unused, vetted
 
 # Goes through some items while it shows, under a caption, how far it has come.
 Track = Callable[[Sequence[Any], str], Iterable[Any]]
-
-
-@dataclass(frozen=True)
-class Unused:
-    source: str
-    why: str
-    date: np.datetime64 = NO_DATE  # as far as it is known
-    is_stray: bool = False  # no download at all, such as a note kept among them
 
 
 @dataclass(frozen=True)
@@ -61,6 +55,11 @@ def read_record(
         rows: Rows = []
         try:
             rows = files[source] if isinstance(files, Mapping) else read_quote_file(path)
+            if not isinstance(files, Mapping) and is_own_output(path, rows):
+                unused.append(
+                    Unused(source, "bondrv wrote it, so it is no download", is_stray=True)
+                )
+                continue
             tables = dated_tables(source, rows, settings, named, date)
         except InputError as error:
             cause = error.__cause__  # which does not name the file again
@@ -77,7 +76,10 @@ def read_record(
             except InputError as error:
                 unused.append(Unused(table.source, error.fault, table.date))
     found += _last_saved(undated, unused)
-    downloads = _open_days(_one_a_date(found, unused), unused)
+    downloads = _one_a_date(found, unused)
+    if not isinstance(files, Mapping):
+        downloads = _without_future_dates(downloads, unused)
+    downloads = vetted(downloads, unused)
     if not downloads:
         raise nothing_usable(unused)
     # A download that failed is of the same type as the others, even while it is x.csv.part.
@@ -86,7 +88,10 @@ def read_record(
     strays = {
         s for s, path in no_bonds.items() if types.isdisjoint(map(str.lower, path.suffixes or [""]))
     }
-    return Record(downloads, [replace(each, is_stray=each.source in strays) for each in unused])
+    return Record(
+        downloads,
+        [replace(each, is_stray=each.is_stray or each.source in strays) for each in unused],
+    )
 
 
 def _holds_bonds(rows: Rows, settings: Settings) -> bool:
@@ -136,31 +141,11 @@ def _one_a_date(found: list[tuple[Download, float]], unused: list[Unused]) -> li
     return kept
 
 
-def _open_days(downloads: list[Download], unused: list[Unused]) -> list[Download]:
-    """As in a history, a day when nothing moved is dropped, and a price left behind is stale."""
-    if not downloads:
-        return []
-    known = dict.fromkeys(["", *(key for download in downloads for key in download.keys.tolist())])
-    column = {key: place for place, key in enumerate(known)}
-    places = [np.array([column[key] for key in each.keys.tolist()], np.intp) for each in downloads]
-    quotes = np.full((len(downloads), len(column)), np.nan)
-    for row, download in enumerate(downloads):
-        is_live = ~np.isnan(download.quote)
-        quotes[row, places[row][is_live]] = download.quote[is_live]
-    quotes[:, 0] = np.nan
-
-    dates = np.array([download.date for download in downloads])
-    calendars = np.concatenate([each.table.bonds.calendar for each in downloads])
-    panel = open_dates(dates, quotes, calendars)
-    stale, kept = dict(zip(panel.dates, panel.stale, strict=True)), []
-    for download, at in zip(downloads, places, strict=True):
-        if download.date in stale:
-            kept.append(download.with_left_over(stale[download.date][at]))
-        elif np.isnan(download.quote).all():
-            unused.append(Unused(download.source, "it has no live quote", download.date))
-        elif np.isnan(download.quote[at > 0]).all():  # none of its bonds can be followed
-            kept.append(download)
-        else:
-            why = "most of its prices are unchanged: it is a holiday's, or an old download"
-            unused.append(Unused(download.source, why, download.date))
-    return kept
+def _without_future_dates(downloads: list[Download], unused: list[Unused]) -> list[Download]:
+    """Tomorrow is allowed for, since the file may come from another time zone."""
+    tomorrow = np.datetime64(datetime.now(), "D") + 1
+    if all(each.date > tomorrow for each in downloads):
+        return downloads
+    why = "it is dated after tomorrow: correct its date"
+    unused += [Unused(each.source, why, each.date) for each in downloads if each.date > tomorrow]
+    return [each for each in downloads if each.date <= tomorrow]

@@ -1,8 +1,8 @@
 """`MarketDay`: one date's bonds and quotes, whatever they were read from."""
 
-from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -64,16 +64,25 @@ class MarketDay:
         return replace(self, bonds=replace(self.bonds, quotes=quotes))
 
     @cached_property
+    def has_row_numbers(self) -> bool:
+        """Whether the ids only count the rows, and so say nothing of the bonds."""
+        most = 2 * len(self.key) + 10  # some rows may have been left out
+        return all(id_.isdecimal() and len(id_) < 7 and int(id_) <= most for id_ in self.labels.id)
+
+    @cached_property
+    def first_listed(self) -> IntArray:
+        """For each row, the first that has the same id and terms."""
+        labels, terms = self.labels, self.bonds.bonds
+        ids = labels.name + labels.stated_issuer if self.has_row_numbers else labels.id
+        return _first_of(ids, terms.maturity, terms.coupon, terms.kind, self.currency)
+
+    @cached_property
     def repeats(self) -> BoolArray:
-        """The bonds that have an earlier one's id, terms and price, as the lots of a holding do."""
-        terms = self.bonds.bonds
-        columns = self.labels.id, terms.maturity, terms.coupon, self.bonds.quotes.mid
-        keys = list(zip(*(column.tolist() for column in columns), strict=True))
-        first = {key: row for row, key in reversed(list(enumerate(keys)))}
-        return np.array([first[key] != row for row, key in enumerate(keys)], bool)
+        """The rows that have an earlier one's id, terms and price, as the lots of a holding do."""
+        return _first_of(self.first_listed, self.bonds.quotes.mid) != np.arange(len(self.key))
 
 
-def lasting_keys(id_or_name: TextArray) -> TextArray:
-    """A key that two bonds share cannot follow either from day to day, so it becomes blank."""
-    count = Counter(id_or_name.tolist())
-    return np.array([key if count[key] == 1 else "" for key in id_or_name.tolist()], object)
+def _first_of(*columns: Any) -> IntArray:
+    keys = zip(*(column.tolist() for column in columns), strict=True)
+    first: dict[Any, int] = {}
+    return np.array([first.setdefault(key, row) for row, key in enumerate(keys)], np.intp)

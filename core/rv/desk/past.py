@@ -12,6 +12,8 @@ from bondrv.core.rv.desk.scores import scores
 from bondrv.core.rv.desk.screened import ScreenedDay
 from bondrv.core.rv.screen import BUY, Screen
 
+_RECENT_DATES = 5
+
 
 @dataclass(frozen=True)
 class Past:
@@ -29,7 +31,7 @@ class Past:
         days = sorted(days, key=lambda each: each.day.date)
         cheap_bp, price = np.full((2, len(days), len(keys)), np.nan)
         for row, each in enumerate(days):
-            place = {key: at for at, key in enumerate(each.day.key.tolist()) if key}
+            place = {key: at for at, key in reversed(list(enumerate(each.day.key))) if key}
             at = np.array([place.get(key, -1) for key in keys.tolist()], np.intp)
             quotes, known = each.day.bonds.quotes, at >= 0
             cheap_bp[row, known] = each.sound_bp[at[known]]
@@ -47,12 +49,20 @@ class Past:
         return cls(dates, keys, cheap_bp, np.full(cheap_bp.shape, np.nan), [{}] * len(dates))
 
 
+def _latest(past_bp: FloatArray) -> FloatArray:
+    """Each bond's last residual, if it has a recent one."""
+    latest = np.full(past_bp.shape[1], np.nan)
+    for earlier in past_bp[-_RECENT_DATES:]:
+        latest = np.where(np.isnan(earlier), latest, earlier)
+    return latest
+
+
 @np.errstate(all="ignore")
 def changes(today_bp: FloatArray, past_bp: FloatArray) -> dict[str, FloatArray]:
     """Residuals against their own columns of `past_bp`, which may have no dates."""
     known, found = ~np.isnan(past_bp), scores(past_bp, today_bp)
     return {
-        "change_bp": today_bp - (past_bp[-1] if len(past_bp) else np.nan),
+        "change_bp": today_bp - _latest(past_bp),
         "mean_bp": np.where(known, past_bp, 0).sum(axis=0) / known.sum(axis=0),
         "stdev_bp": found.stdev_bp,
         "history_z": found.z_score,
@@ -61,7 +71,7 @@ def changes(today_bp: FloatArray, past_bp: FloatArray) -> dict[str, FloatArray]:
 
 def against_past(today: Screen, past: Past) -> dict[str, Any]:
     """`past` has a key for each bond of today. A signal is new if it did not stand last time."""
-    last = past.cheap_bp[-1] if len(past.dates) else np.nan
+    last = _latest(past.cheap_bp)
     stood = np.where(today.signal == BUY, last > today.bar_bp, last < today.bar_bp)
     is_new = ((today.signal != "") & ~stood).astype(object)
     is_new[np.isnan(today.cheap_bp) | np.isnan(past.cheap_bp).all()] = None

@@ -6,12 +6,13 @@ import numpy as np
 
 from bondrv.core.arrays import BP, FloatArray, numbered
 from bondrv.core.bonds.workouts import Priced
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Code, Faults
 from bondrv.core.rv.curve_screen import Yardstick
 from bondrv.core.rv.desk.day import MarketDay
 from bondrv.core.rv.desk.grouping import Groups, groups_of, other_dates, without_issuer
 from bondrv.core.rv.desk.groups import GroupScreen, screen_groups
 from bondrv.core.rv.desk.policy import Grouping, Policy
+from bondrv.core.rv.desk.repeats import with_one_signal_a_bond, with_repeats_apart
 from bondrv.core.rv.desk.seasons import without_seasonal_signals
 from bondrv.core.spreads.convert import measure_of
 
@@ -59,8 +60,8 @@ def group_day(day: MarketDay, policy: Policy) -> GroupedDay:
             kept = left_out.good(len(day.key)).nonzero()[0]
             day, groups = day.take(kept), replace(groups, number=groups.number[kept])
         peers = groups.number
-    bonds = day.bonds if policy.fits_repeats else day.bonds.without_fitting(day.repeats)
-    return GroupedDay(replace(day, bonds=bonds.among_peers(peers)), groups, left_out)
+    day = day if policy.fits_repeats else with_repeats_apart(day)
+    return GroupedDay(replace(day, bonds=day.bonds.among_peers(peers)), groups, left_out)
 
 
 @np.errstate(all="ignore")
@@ -80,7 +81,12 @@ def screen_day(given: MarketDay, policy: Policy) -> ScreenedDay:
         policy.bills_apart,
     )
     found = screen_groups(day.bonds, groups, policy.settings, yardstick, policy.rules)
+    judged = found.screen
     if day.holds_season.any():
-        judged = without_seasonal_signals(found.screen, day.bonds.priced, day.holds_season)
-        found = replace(found, screen=judged)
-    return ScreenedDay(day, groups, grouped.left_out, policy, found)
+        judged = without_seasonal_signals(judged, day.bonds.priced, day.holds_season)
+    if not policy.fits_repeats:
+        judged = with_one_signal_a_bond(judged, day)
+    # Where old prices leave a group without a curve, they are the cause to name.
+    no_curve = judged.status.has([Code.NO_CURVE, Code.FEW_BONDS], len(day.key))
+    judged.status.update(day.bonds.quotes.left_over.where(no_curve))
+    return ScreenedDay(day, groups, grouped.left_out, policy, replace(found, screen=judged))

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray
-from bondrv.core.bonds.calendars import Calendar, business_days
+from bondrv.core.arrays import BoolArray, DateArray, FloatArray
 
 
 @dataclass(frozen=True)
@@ -24,25 +23,8 @@ class Panel:
         return Panel(self.dates[rows], self.clean[rows], self.quoted[rows], self.stale[rows])
 
 
-def open_dates(dates: DateArray, prices: FloatArray, calendars: IntArray) -> Panel:
-    """The panel of `prices`, which has NaN for no quote and a row for each ascending date.
-
-    The market moved if most prices changed. It was closed if none did, or if it did not move on a
-    day that is a holiday for every bond. Each date is judged by earlier ones only.
-    """
-    holiday = np.ones(len(dates), bool)
-    for calendar in np.unique(calendars).tolist():
-        holiday &= ~np.is_busday(dates, busdaycal=business_days(Calendar(calendar)))
-
-    clean, quoted = prices.copy(), ~np.isnan(prices)
-    stale, is_open = np.zeros_like(quoted), np.zeros(len(dates), bool)
-    latest, left_behind = np.full(prices.shape[1], np.nan), np.zeros(prices.shape[1], bool)
-    for row, today in enumerate(prices):
-        fresh = quoted[row] & (today != latest)
-        moved = fresh.sum() > quoted[row].sum() / 2
-        if not (moved if holiday[row] else fresh.any()):
-            continue
-        left_behind = (left_behind | moved) & ~fresh
-        latest = np.where(fresh, today, latest)
-        is_open[row], clean[row], stale[row] = True, latest, left_behind & quoted[row]
-    return Panel(dates[is_open], clean[is_open], quoted[is_open], stale[is_open])
+def panel_of(dates: DateArray, prices: FloatArray, stale: BoolArray) -> Panel:
+    """`prices` has a row for each open date, and NaN for no quote."""
+    quoted = ~np.isnan(prices)
+    last_quoted = np.maximum.accumulate(quoted * np.arange(len(dates))[:, None], axis=0)
+    return Panel(dates, np.take_along_axis(prices, last_quoted, axis=0), quoted, stale & quoted)

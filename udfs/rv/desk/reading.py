@@ -7,7 +7,7 @@ import numpy as np
 
 from bondrv.core.arrays import TextArray
 from bondrv.core.curves.fits.settings import Model
-from bondrv.core.rv.desk.day import MarketDay, lasting_keys
+from bondrv.core.rv.desk.day import MarketDay
 from bondrv.core.rv.desk.policy import Grouping, Policy
 from bondrv.core.rv.desk.screened import ScreenedDay, screen_day
 from bondrv.core.rv.screen import smooth_base
@@ -97,25 +97,21 @@ def read_day(
     labels, currency = table.labels, table.currency[table.rows.kept]
     season = table.unadjusted_linkers
     return table, MarketDay(
-        date, bonds, labels, keys_of(table), currency, stated, season, market, unreadable
+        date, bonds, labels, labels.id, currency, stated, season, market, unreadable
     )
 
 
 def screen_table(
     table: QuotedTable, date: np.datetime64, policy: Policy, options: Options
 ) -> ScreenedTable:
-    table, day = read_day(table, date, policy, options)
+    return screen_read_day(*read_day(table, date, policy, options), policy)
+
+
+def screen_read_day(table: QuotedTable, day: MarketDay, policy: Policy) -> ScreenedTable:
     with explaining(table):
         screened = screen_day(day, policy)
     table = replace(table.without(screened.left_out), quotes=screened.day.bonds.quotes)
     return ScreenedTable(table, screened)
-
-
-def keys_of(table: BondTable) -> TextArray:
-    """Of the good rows. A row's number, which stands in for a missing id, will not do."""
-    has_id = read_texts("id", table.sheet.cells("id")).values != ""
-    keys = table.id if has_id.all() else np.where(has_id, table.id, table.name)
-    return lasting_keys(keys[table.rows.kept])
 
 
 def stated_groups(table: BondTable, grouping: Grouping, options: Options) -> TextArray:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import DateArray, FloatArray
+from bondrv.core.arrays import DateArray, FloatArray, numbered
 from bondrv.core.curves.fits.settings import Model
 from bondrv.core.faults import Faults, InputError
 from bondrv.core.rv.desk.policy import CLASSIC, DESK, Grouping, Policy
 from bondrv.core.rv.history.days import Refit
-from bondrv.core.rv.history.panel import Panel, open_dates
+from bondrv.core.rv.history.freshness import judge_quotes, tick_of
+from bondrv.core.rv.history.panel import Panel, panel_of
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.dates import read_dates
 from bondrv.udfs.cells.grid import Cells, shown
@@ -111,12 +112,25 @@ def read_history(
         reason = Counter(table.rows.status()).most_common(1)[0][0]
         raise InputError(f"no row of bonds can be used, such as: {reason}")
 
-    panel = open_dates(dates, grid[:, kept], table.bonds.calendar)
+    grid, stale = grid[:, kept], np.zeros((len(dates), len(sheet)), bool)
+    if prices.stale is None:
+        panel = _judged(dates, grid, table)
+    else:
+        stale[dates.searchsorted(prices.date), prices.bond] = prices.stale
+        panel = panel_of(dates, grid, stale[:, kept])
     if not len(panel):
         raise InputError("prices has no business day with a price for a usable row of bonds")
     named = table.labels, table.currency[kept], stated_groups(table, policy.grouping, options)
     refit = Refit(table.bonds, *named, fit[kept], weight[kept], policy, with_marks)
     return History(table, refit, panel, dates, skipped, prices.strangers)
+
+
+def _judged(dates: DateArray, prices: FloatArray, table: BondTable) -> Panel:
+    """Without the dates on which the market was closed, and with the stale prices marked."""
+    ticks, bonds = np.array(list(map(tick_of, prices))), table.bonds
+    issuer = numbered(table.labels.issuer)
+    is_open, stale = judge_quotes(dates, prices, ticks, bonds.maturity, issuer, bonds.calendar)
+    return panel_of(dates[is_open], prices[is_open], stale[is_open])
 
 
 def _read_policy(first_date: np.datetime64, options: Options) -> Policy:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.arrays import DateArray, FloatArray, IntArray
+from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray
 from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.column import Column
 from bondrv.udfs.cells.dates import FIRST_SERIAL, read_dates
@@ -58,6 +58,7 @@ class DatedPrices:
     clean: FloatArray  # NaN where blank or faulty
     faults: Faults
     strangers: list[str]  # ids that no bond has
+    stale: BoolArray | None = None  # where the dates and prices have been judged already
 
 
 def read_dated_prices(

@@ -64,6 +64,10 @@ def find_legs(legs: Legs, table: QuotedTable, names: TextArray) -> tuple[IntArra
             continue
         matches = by_id(rows_of_id, typed, []) or by_id(rows_of_name, typed, [])
         matches = [row for row in matches if row not in table.rows.faults] or matches[:1]
+        # Rows that only repeat each other are one bond.
+        alike = (table.id, table.maturity, table.coupon, *table.given)
+        distinct = {str([each[row] for each in alike]): row for row in reversed(matches)}
+        matches = sorted(distinct.values())
         if not matches:
             faults.setdefault(leg, f"bonds has no id or name {shown(typed)}")
         elif len(matches) > 1:

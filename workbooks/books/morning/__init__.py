@@ -54,7 +54,7 @@ def morning_book(morning: Morning) -> Book:
 
 def _from_the_screen(morning: Morning) -> dict[str, Callable[..., Any]]:
     """The values that the formulas are saved with, without reading or screening today again."""
-    today, table = morning.today, morning.download.table
+    today, table = morning.today, morning.download.whole
 
     def screen(settle: np.datetime64, bonds: Cells, options: Options) -> Table:
         return screen_result(today, options)

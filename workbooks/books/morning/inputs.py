@@ -187,7 +187,7 @@ def _of_files(morning: Morning) -> str:
     if morning.missed:
         last = morning.missed[-1]
         warning = f"A file that may be newer was not used (see Setup). {last.source}: {last.why}"
-    elif not (warning := morning.shortfall):
+    elif not (warning := ". ".join(morning.download.warnings)):
         return '""'
     text = text_constant(f"{warning[:240]}.  ")
     return f'IF(TradeDate={as_number(morning.basket.settle):.0f}, {text}, "")'
@@ -198,6 +198,8 @@ def _past(sheet: Sheet, morning: Morning) -> Area:
     past, table = morning.past, morning.today.table
     known = ~np.isnan(past.cheap_bp).all(axis=0)
     ids, names = past.keys[known].tolist(), table.name[table.rows.kept[known]].tolist()
+    if morning.today.screened.day.has_row_numbers and len(set(names)) == len(names):
+        ids = names  # or a table that is pasted later would take its neighbours' past
     if len(ids) > _MOST_BONDS:
         raise InputError(
             f"{len(ids):,} bonds have a past, and a workbook takes at most {_MOST_BONDS:,}: "

@@ -16,25 +16,23 @@ from bondrv.udfs import RV_SCREEN
 from bondrv.udfs.cells.results import Table
 from bondrv.udfs.declaration import DECLARATIONS, Declaration
 from bondrv.udfs.rv.desk.past_grid import WINDOW
-from bondrv.udfs.rv.desk.reading import ScreenedTable, read_policy, screen_table
+from bondrv.udfs.rv.desk.reading import ScreenedTable, read_policy, screen_read_day
 from bondrv.udfs.rv.desk.screens import screen_result
 from bondrv.workbooks.books.shared.baskets import Basket
 from bondrv.workbooks.files.downloads import Download, Settings
 from bondrv.workbooks.files.record import (
     Record,
     Track,
-    Unused,
     nothing_usable,
     read_record,
     untracked,
 )
 from bondrv.workbooks.files.typed import Rows
+from bondrv.workbooks.files.vetting import Unused
 from bondrv.workbooks.samples.downloads import daily_downloads
 from bondrv.workbooks.samples.markets import LABEL
 
 YEAR_OF_DATES = 260  # earlier ones are fitted only if the window asks for them
-
-_LEAST_SHARE = 0.8  # of the bonds of the file before
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ class Morning:
     window: int
     cpi: Rows | None
     unused: list[Unused]
-    shortfall: str = ""  # a warning, if today's file lacks many of the bonds of the one before
+    earlier_warnings: list[str]  # those of today are with its download
 
     @cached_property
     def basket(self) -> Basket:
@@ -110,32 +108,21 @@ def run_morning(
         today=today,
         past=past.take(shares_a_bond.nonzero()[0]),
         window=window,
-        cpi=cpi if newest.table.bonds.is_linker.any() else None,
+        cpi=cpi if newest.whole.bonds.is_linker.any() else None,
         unused=sorted(unused, key=lambda each: each.source),
-        shortfall=_shortfall(newest, earlier[-1][0]) if earlier else "",
+        earlier_warnings=[line for download, _ in earlier for line in download.warnings],
     )
 
 
 def _screened(download: Download) -> ScreenedTable:
     with download.doubts, np.errstate(all="ignore"):
         policy = read_policy(DESK, download.date, download.options)
-        found = screen_table(download.table, download.date, policy, download.options)
+        found = screen_read_day(download.table, download.day, policy)
     judged = found.screened.found.screen
     if np.isnan(judged.rank).all():
         statuses = found.table.rows.status(judged.status)
         raise InputError(f"no bond can be ranked, such as: {statuses[0]}")
     return found
-
-
-def _shortfall(today: Download, before: Download) -> str:
-    """A download that was cut short reads well, but gives another curve."""
-    now, then = (int((each.keys != "").sum()) for each in (today, before))
-    if now >= _LEAST_SHARE * then:
-        return ""
-    return (
-        f"{today.source} has {now:,} bonds, and the file before had {then:,}: "
-        "if it is cut short or misdated, the curve and the changes mislead"
-    )
 
 
 def sample_morning(

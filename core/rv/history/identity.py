@@ -1,0 +1,82 @@
+"""Which bonds of different days are the same bond."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bondrv.core.arrays import TextArray
+from bondrv.core.bonds.isins import ISIN
+from bondrv.core.bonds.issuers import issuer_key
+from bondrv.core.rv.desk.day import MarketDay
+
+_CODE = re.compile(rf"{ISIN.pattern}|\d{{3}}[A-Z\d]{{5}}\d")  # an ISIN or a CUSIP
+
+
+class _Listed(NamedTuple):
+    id: str
+    terms: tuple[Any, ...]
+    issuer: str
+
+    def may_be(self, other: "_Listed") -> bool:
+        """For a bond on the same terms under another id. Two ISINs are two bonds, as are CUSIPs."""
+        codes = [each for each in (self.id.upper(), other.id.upper()) if _CODE.fullmatch(each)]
+        if len(codes) == 2 and len(codes[0]) == len(codes[1]):
+            return False
+        return not (self.issuer and other.issuer) or self.issuer == other.issuer
+
+
+def lasting_keys(days: Sequence[MarketDay]) -> list[TextArray]:
+    """For each day's bonds, a key that is the same on every day: the bond's latest id.
+
+    A bond is known by its id together with its terms, or failing that by its terms alone, if they
+    leave no doubt. A row that repeats another has a blank key, as do rows that share an identity.
+    """
+    by_id: dict[tuple[Any, ...], str] = {}
+    by_terms: dict[tuple[Any, ...], dict[str, _Listed]] = defaultdict(dict)
+    taken, found = {""}, []
+    for day in reversed(days):
+        listed = _listed(day)
+        identity = {row: (_bare(bond.id), bond.terms) for row, bond in listed.items()}
+        count, keys = Counter(identity.values()), np.full(len(day.key), "", object)
+        for row, each in identity.items():
+            keys[row] = by_id.get(each, "") if count[each] == 1 else ""
+        unknown = [row for row, each in identity.items() if count[each] == 1 and not keys[row]]
+        alike, claimed = Counter(listed[row][1:] for row in unknown), set(keys)
+        for row in unknown:
+            bond = listed[row]
+            others = by_terms[bond.terms].items() if alike[bond[1:]] == 1 else ()
+            same = [key for key, other in others if key not in claimed and bond.may_be(other)]
+            key = same[0] if len(same) == 1 else _untaken(bond, taken)
+            keys[row] = by_id[identity[row]] = key
+            by_terms[bond.terms].setdefault(key, bond)
+            claimed.add(key)
+            taken.add(key.upper())
+        found.append(keys)
+    return found[::-1]
+
+
+def _listed(day: MarketDay) -> dict[int, _Listed]:
+    bonds, issuers = day.bonds.bonds, {each: issuer_key(each) for each in set(day.labels.issuer)}
+    columns = bonds.maturity, np.nan_to_num(bonds.coupon).round(6), day.currency
+    terms = zip(*(column.tolist() for column in columns), strict=True)
+    listed = map(_Listed, day.key, terms, map(issuers.__getitem__, day.labels.issuer))
+    return {row: bond for row, bond in enumerate(listed) if not day.repeats[row]}
+
+
+@lru_cache(maxsize=100_000)
+def _bare(id_: str) -> str:
+    """Without case, marks or leading zeros. An ISIN is the national code inside it."""
+    bare = re.sub(r"[\W_]", "", id_.upper())
+    return (bare[2:11] if ISIN.fullmatch(bare) else bare).lstrip("0")
+
+
+def _untaken(bond: _Listed, taken: set[str]) -> str:
+    """Its id, unless another bond has had that since, as happens to row numbers."""
+    key = bond.id
+    while key.upper() in taken:
+        key = f"{key} ({bond.terms[0]})"
+    return key

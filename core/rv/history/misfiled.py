@@ -1,0 +1,81 @@
+"""Days of a history that are not what they claim to be. Grids are ascending dates by bonds."""
+
+import numpy as np
+
+from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray
+from bondrv.core.bonds.dates import add_months
+from bondrv.core.rv.desk.grouping import members
+from bondrv.core.rv.history.freshness import are_equal
+
+LEAST_SHARE = 0.8  # of the bonds that a whole file would have
+
+_SAMPLED = 32  # bonds, which keeps the search of every pair of days quick
+_FEWEST_REPEATED = 3
+_NEAR, _FAR = 7, 60  # days
+_MOST_IN_A_WEEK = 0.015  # the median bond's change of price, as a share of it
+_YEARS = np.array([-30, -20, -10, -3, -2, -1, 1, 2, 3, 10, 20, 30])
+
+
+def old_repeats(
+    quotes: FloatArray, ticks: FloatArray, group: IntArray
+) -> dict[tuple[int, int], int]:
+    """For a day and a group whose quotes are nearly all those of an earlier day, that day."""
+    found = {}
+    for own in members(group):
+        for row in range(1, len(quotes)) if len(own) >= _FEWEST_REPEATED else ():
+            quoted = own[~np.isnan(quotes[row, own])]
+            sample = quoted[:: len(quoted) // _SAMPLED + 1]
+            earlier = quotes[:row, sample]
+            equal = are_equal(quotes[row, sample], earlier, ticks[row], ticks[:row, None]).sum(1)
+            # A day that is as much like the last one is left to the test of stale quotes.
+            best = int(equal.argmax())
+            enough = max(_FEWEST_REPEATED, 0.9 * (~np.isnan(earlier[best])).sum(), len(sample) / 4)
+            if equal[best] >= enough and equal[best] > 2 * equal[-1]:
+                found[row, int(group[own[0]])] = best
+    return found
+
+
+def mistyped_years(dates: DateArray, prices: FloatArray) -> dict[int, np.datetime64]:
+    """The days whose prices belong among those of another year, each with its likely date."""
+    found: dict[int, np.datetime64] = {}
+    days, sound = dates.astype(int), np.ones(len(dates), bool)
+
+    def unlike(row: int, day: int, within: int) -> float:
+        """How far the row's prices are from those of the nearest other day."""
+        gap = np.where(sound & (np.arange(len(days)) != row), np.abs(days - day), within + 1)
+        change = np.abs(np.log(prices[gap.argmin()] / prices[row]))
+        is_known = gap.min() <= within and not np.isnan(change).all()
+        return float(np.nanmedian(change)) if is_known else np.inf
+
+    # The loneliest day goes first, so that it cannot lead a true one astray.
+    company = days.searchsorted(days + _FAR, "right") - days.searchsorted(days - _FAR)
+    for row in company.argsort(kind="stable").tolist():
+        meant = add_months(np.full(len(_YEARS), dates[row]), 12 * _YEARS)
+        meant = meant[(meant >= dates[0] - _NEAR) & (meant <= dates[-1] + _NEAR)]
+        there = [unlike(row, day, _NEAR) for day in meant.astype(int).tolist()]
+        if there and min(there) < min(_MOST_IN_A_WEEK, unlike(row, days[row], _FAR) / 4):
+            # In a folder of several years, that date has a file of its own.
+            best = meant[np.argmin(there)]
+            if best not in dates[sound] or company[row] == 1:
+                found[row], sound[row] = best, False
+    return found
+
+
+def missing_bonds(listed: BoolArray, group: IntArray) -> dict[int, tuple[int, bool]]:
+    """For each day that lacks many bonds: how many it should have, and whether a curve suffers.
+
+    A day should have the bonds of the last whole day that are listed again later. The first day is
+    compared with the second, and the last day with the last whole one.
+    """
+    found, last = {}, len(listed) - 1
+    again = np.logical_or.accumulate(listed[::-1])[::-1]
+    whole = listed[1] & again[2] if last > 1 else listed[last]
+    for row, today in enumerate(listed):
+        expected = whole & again[row + 1] if row < last else whole
+        if (today & expected).sum() < LEAST_SHARE * expected.sum() > today.sum():
+            of_its_groups = expected & np.isin(group, group[today])
+            suffers = (today & expected).sum() < LEAST_SHARE * of_its_groups.sum()
+            found[row] = int(expected.sum()), bool(suffers)
+        else:
+            whole = today
+    return found

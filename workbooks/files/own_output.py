@@ -1,0 +1,22 @@
+"""Files that bondrv wrote. They hold prices too, but those of the day on which they were made."""
+
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile
+
+from bondrv.udfs.cells.grid import key_of
+from bondrv.workbooks.files.typed import Rows
+
+_OWN_HEADINGS = {"cheap_bp", "premium_bp", "history_z", "status_code", "model_yield", "z_score"}
+_SHEETS = (b'name="Workings"', b'name="Bonds"')  # which stay when a spreadsheet saves the book
+
+
+def is_own_output(path: Path, rows: Rows) -> bool:
+    headings = set(map(key_of, rows[0]))
+    if len(headings & _OWN_HEADINGS) > 1 or {"cheap_bp", "status"} <= headings:
+        return True
+    try:
+        with ZipFile(path) as package:
+            listed = package.read("xl/workbook.xml")
+    except (BadZipFile, KeyError, OSError):
+        return False
+    return all(name in listed for name in _SHEETS)

@@ -1,0 +1,172 @@
+"""A folder's downloads checked against each other, so that only live prices are traded on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray, numbered
+from bondrv.core.rv.desk.grouping import groups_of
+from bondrv.core.rv.desk.policy import Grouping
+from bondrv.core.rv.history.freshness import judge_quotes, tick_of
+from bondrv.core.rv.history.identity import lasting_keys
+from bondrv.core.rv.history.misfiled import (
+    LEAST_SHARE,
+    missing_bonds,
+    mistyped_years,
+    old_repeats,
+)
+from bondrv.workbooks.files.downloads import Download
+
+_FEWEST_NAMED = 8  # bonds; a smaller issuer may well not trade for a day
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Unused:
+    source: str
+    why: str
+    date: np.datetime64 = NO_DATE  # as far as it is known
+    is_stray: bool = False  # no download at all, such as a note kept among them
+
+
+@dataclass(frozen=True)
+class _Lined:
+    """Downloads with a column for each key. A last, spare column takes the rows that have none."""
+
+    downloads: list[Download]
+    places: list[IntArray]  # the column of each row of each download
+    maturity: DateArray
+    group: IntArray
+
+    @classmethod
+    def of(cls, downloads: Sequence[Download]) -> "_Lined":
+        keys = lasting_keys([each.day for each in downloads])
+        column = {key: at for at, key in enumerate(dict.fromkeys(np.concatenate(keys).tolist()))}
+        places = [np.array([column[key] if key else -1 for key in each], np.intp) for each in keys]
+        maturity, names = np.full(len(column) + 1, NO_DATE), np.full(len(column) + 1, "", object)
+        for download, at in zip(downloads, places, strict=True):
+            groups = groups_of(download.day, Grouping.ISSUER)
+            maturity[at], names[at] = download.day.bonds.bonds.maturity, groups.names[groups.number]
+        keyed = [
+            replace(each, day=replace(each.day, key=key))
+            for each, key in zip(downloads, keys, strict=True)
+        ]
+        return cls(keyed, places, maturity, numbered(names))
+
+    @property
+    def dates(self) -> DateArray:
+        return np.array([each.date for each in self.downloads])
+
+    def grid(self, figures: Sequence[FloatArray]) -> FloatArray:
+        grid = np.full((len(self.downloads), len(self.group)), np.nan)
+        for row, (at, each) in enumerate(zip(self.places, figures, strict=True)):
+            grid[row, at] = each
+        grid[:, -1] = np.nan
+        return grid
+
+    def without(self, reasons: dict[int, str], unused: list[Unused]) -> "_Lined":
+        for row, why in reasons.items():
+            unused.append(Unused(self.downloads[row].source, why, self.downloads[row].date))
+        kept = [row for row in range(len(self.downloads)) if row not in reasons]
+        downloads, places = [self.downloads[row] for row in kept], [self.places[r] for r in kept]
+        return replace(self, downloads=downloads, places=places)
+
+
+def vetted(downloads: Sequence[Download], unused: list[Unused]) -> list[Download]:
+    """With their lasting keys, stale quotes and warnings. Those that mislead go to `unused`."""
+    if not downloads:
+        return []
+    lined = _without_mistyped_years(_Lined.of(downloads), unused)
+    lined = _without_cut_files(_without_old_prices(lined, unused), unused)
+    if lined.downloads and lined.downloads[-1].date < downloads[-1].date:
+        # The keys are the newest file's ids, and that file has gone.
+        kept = set(lined.dates)
+        return vetted([each for each in downloads if each.date in kept], unused)
+    return [each.warned(_repeated_rows(each)) for each in lined.downloads]
+
+
+def _without_mistyped_years(lined: _Lined, unused: list[Unused]) -> _Lined:
+    prices = lined.grid([each.day.bonds.quotes.mid for each in lined.downloads])
+    meant = mistyped_years(lined.dates, prices)
+    for row, date in meant.items():
+        others = [each for each in lined.downloads if each is not lined.downloads[row]]
+        near = min(others, key=lambda each: abs(each.date - date))
+        why = (
+            f"its prices are close to those of {near.source}, which is dated in another year: "
+            "correct the year that is mistyped"
+        )
+        unused.append(Unused(lined.downloads[row].source, why, max(date, lined.dates[row])))
+    return lined.without(dict.fromkeys(meant, ""), [])
+
+
+def _without_old_prices(lined: _Lined, unused: list[Unused]) -> _Lined:
+    """A day on which nothing moved is dropped, and a quote that was left behind is marked."""
+    downloads = lined.downloads
+    quotes = lined.grid([each.quote for each in downloads])
+    ticks = np.array([tick_of(each.sides) for each in downloads])
+    repeated, source_of = np.zeros(quotes.shape, bool), {}
+    for (row, group), earlier in old_repeats(quotes, ticks, lined.group).items():
+        repeated[row] |= (lined.group == group) & ~np.isnan(quotes[row])
+        source_of[row] = downloads[earlier].source
+    calendars = np.concatenate([each.day.bonds.bonds.calendar for each in downloads])
+    is_open, stale = judge_quotes(
+        lined.dates,
+        np.where(repeated, np.nan, quotes),
+        ticks,
+        lined.maturity,
+        lined.group,
+        calendars,
+    )
+    marked, reasons = [], {}
+    for row, (download, at) in enumerate(zip(downloads, lined.places, strict=True)):
+        old = (stale[row] | repeated[row])[at]
+        marked.append(download.with_left_over(old).warned(_stale_groups(download, old)))
+        if np.isnan(download.quote).all():
+            reasons[row] = "it has no live quote"
+        elif not is_open[row] and row in source_of:
+            reasons[row] = f"its prices are those of {source_of[row]}: it is an old download"
+        elif not is_open[row] and not np.isnan(quotes[row]).all():  # else none can be followed
+            reasons[row] = "most of its prices are unchanged: it is a holiday's, or an old download"
+    return replace(lined, downloads=marked).without(reasons, unused)
+
+
+def _stale_groups(download: Download, old: BoolArray) -> str:
+    """A warning, if a whole group or much of the file is left over from an earlier date."""
+    if not old.any():
+        return ""
+    groups, quoted = groups_of(download.day, Grouping.ISSUER), download.day.key != ""
+    quoted &= ~np.isnan(download.quote)
+    size = groups.count(quoted)
+    frozen = groups.names[(groups.count(quoted & old) == size) & (size >= _FEWEST_NAMED)]
+    if len(frozen):
+        named = ", ".join(frozen[:_MOST_NAMED]) + ", ..." * (len(frozen) > _MOST_NAMED)
+        return f"has only old prices for {named}, which therefore gets no signal"
+    if old.sum() > (1 - LEAST_SHARE) * quoted.sum() and old.sum() >= _FEWEST_NAMED:
+        return (
+            f"has {old.sum():,} old prices among {quoted.sum():,}, which get no signal: it may "
+            "have been only partly refreshed"
+        )
+    return ""
+
+
+def _without_cut_files(lined: _Lined, unused: list[Unused]) -> _Lined:
+    """A file that was cut short reads well, but gives another curve. The newest is still shown."""
+    if len(lined.downloads) < 2:
+        return lined
+    downloads, reasons = list(lined.downloads), {}
+    listed = ~np.isnan(lined.grid([np.zeros(len(at)) for at in lined.places]))
+    for row, (expected, suffers) in missing_bonds(listed, lined.group).items():
+        has = f"has {listed[row].sum():,} bonds, where the other files have {expected:,}"
+        if suffers and row < len(downloads) - 1:
+            reasons[row] = f"it {has}: it may be cut short"
+        else:
+            warning = f"{has}: if it is cut short or misdated, the curve and the changes mislead"
+            downloads[row] = downloads[row].with_last_row_cut().warned(warning)
+    return replace(lined, downloads=downloads).without(reasons, unused)
+
+
+def _repeated_rows(download: Download) -> str:
+    count = download.day.repeats.sum()
+    is_many = count > (1 - LEAST_SHARE) * len(download.day.key)
+    return f"repeats {count:,} of its rows; each bond is counted once" * int(is_many)
