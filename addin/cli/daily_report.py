@@ -9,7 +9,6 @@ from rich.progress import MofNCompleteColumn, Progress
 from bondrv.addin.cli.screen_report import (
     Record,
     columns_line,
-    is_cut,
     print_statuses,
     print_warnings,
     printable,
@@ -22,11 +21,11 @@ from bondrv.workbooks.books.morning.columns import HEADINGS
 from bondrv.workbooks.books.morning.run import Morning
 from bondrv.workbooks.files.vetting import Unused
 
-_LISTED = (
-    "name id coupon maturity group price yield cheap_bp change_bp z_score history_z signal".split()
-)
+_LISTED = "name id group price yield cheap_bp change_bp z_score history_z signal".split()
 _FORMATS = {name: SCREEN_COLUMNS[name].format.text for name in _LISTED}
-REPORTED_COLUMNS = ",".join([*_FORMATS, "is_new", "rank", "settle", "status", "status_code"])
+REPORTED_COLUMNS = ",".join(
+    [*_FORMATS, "coupon", "maturity", "is_new", "rank", "settle", "status", "status_code"]
+)
 _SIGNALS, _MOVES = 20, 10
 _LEAST_MOVE_BP = 0.05  # less would print as zero
 
@@ -72,12 +71,10 @@ def print_morning(morning: Morning, table: list[list[Any]], doubts: list[str]) -
         console.print(f"\n{title}{more}" + ": none" * (not listed), style="bold")
         if listed:
             filled = (n for n in _FORMATS if n == "signal" or any(r[n] != "" for r in listed))
-            # A whole name says its coupon and maturity, but one that is cut may not.
-            terms = set() if any(map(is_cut, listed[:most])) else {"coupon", "maturity"}
             console.print(
                 short_list(
                     listed[:most],
-                    {n: _FORMATS[n] for n in filled if n not in hidden | terms},
+                    {n: _FORMATS[n] for n in filled if n not in hidden},
                     HEADINGS.__getitem__,
                 )
             )

@@ -149,6 +149,8 @@ def short_list(
         cells |= {
             name: _shortened(cells[name]) for name in ("id", "name", "group") if name in cells
         }
+        if "maturity" not in cells and len(record["name"]) > _LONGEST_ID:
+            cells["name" if "name" in cells else "id"] = _with_terms(record)
         cells["signal"] = record["signal"] or record["status_code"].replace("_", " ")
         styles = {"signal": _SIGNAL_STYLES.get(record["signal"], "dim")}
         table.add_row(*(Text(cells[name], styles.get(name, "")) for name in names))
@@ -172,8 +174,11 @@ def _status_lines(records: list[Record]) -> list[str]:
     return lines
 
 
-def is_cut(record: Record) -> bool:
-    return len(record["name"]) > _LONGEST_ID
+def _with_terms(record: Record) -> str:
+    """A long name's first words, then the coupon and maturity that cutting it would lose."""
+    maturity = f"{record['maturity']:%m/%d/%y}" if record["maturity"] else "perp"
+    terms = f".. {100 * (record['coupon'] or 0):.5g} {maturity}"
+    return printable(record["name"])[: _LONGEST_ID - len(terms)].rstrip() + terms
 
 
 def _shortened(name: str) -> str:

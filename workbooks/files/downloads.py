@@ -59,7 +59,7 @@ class Download:
 
     @property
     def sides(self) -> FloatArray:
-        """The live bids and asks as they were given, with a yield in percent; NaN for the others."""
+        """The bids and asks as they were given, with a yield in percent; NaN unless live."""
         given = self.table.given[:, self.table.rows.kept]
         is_rate = MEASURES[quote_fields(self.table.sheet, self.options)[1]].unit is Unit.RATE
         return np.where(self.day.bonds.quotes.outdated, np.nan, given * (100 if is_rate else 1))

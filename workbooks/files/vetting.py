@@ -12,6 +12,7 @@ from bondrv.core.rv.history.freshness import judge_quotes, tick_of
 from bondrv.core.rv.history.identity import lasting_keys
 from bondrv.core.rv.history.misfiled import (
     LEAST_SHARE,
+    as_of_the_day_before,
     missing_bonds,
     mistyped_years,
     old_repeats,
@@ -160,6 +161,11 @@ def _without_cut_files(lined: _Lined, unused: list[Unused]) -> _Lined:
         has = f"has {listed[row].sum():,} bonds, where the other files have {expected:,}"
         if suffers and row < len(downloads) - 1:
             reasons[row] = f"it {has}: it may be cut short"
+            if row:
+                yields = lined.grid([each.day.bonds.priced.yld for each in downloads])
+                years = (lined.maturity - downloads[row].date) / np.timedelta64(365, "D")
+                old = as_of_the_day_before(yields[row - 1 : row + 2], years, lined.group)
+                downloads[row + 1] = downloads[row + 1].with_left_over(old[lined.places[row + 1]])
         else:
             warning = f"{has}: if it is cut short or misdated, the curve and the changes mislead"
             downloads[row] = downloads[row].with_last_row_cut().warned(warning)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bondrv.core.arrays import BoolArray, DateArray, FloatArray, IntArray
+from bondrv.core.arrays import BP, BoolArray, DateArray, FloatArray, IntArray
 from bondrv.core.bonds.dates import add_months
 from bondrv.core.rv.desk.grouping import members
 from bondrv.core.rv.history.freshness import are_equal
@@ -10,7 +10,7 @@ from bondrv.core.rv.history.freshness import are_equal
 LEAST_SHARE = 0.8  # of the bonds that a whole file would have
 
 _SAMPLED = 32  # bonds, which keeps the search of every pair of days quick
-_FEWEST_REPEATED = 3
+_FEWEST = 3
 _NEAR, _FAR = 7, 60  # days
 _MOST_IN_A_WEEK = 0.015  # the median bond's change of price, as a share of it
 _YEARS = np.array([-30, -20, -10, -3, -2, -1, 1, 2, 3, 10, 20, 30])
@@ -22,14 +22,14 @@ def old_repeats(
     """For a day and a group whose quotes are nearly all those of an earlier day, that day."""
     found = {}
     for own in members(group):
-        for row in range(1, len(quotes)) if len(own) >= _FEWEST_REPEATED else ():
+        for row in range(1, len(quotes)) if len(own) >= _FEWEST else ():
             quoted = own[~np.isnan(quotes[row, own])]
             sample = quoted[:: len(quoted) // _SAMPLED + 1]
             earlier = quotes[:row, sample]
             equal = are_equal(quotes[row, sample], earlier, ticks[row], ticks[:row, None]).sum(1)
             # A day that is as much like the last one is left to the test of stale quotes.
             best = int(equal.argmax())
-            enough = max(_FEWEST_REPEATED, 0.9 * (~np.isnan(earlier[best])).sum(), len(sample) / 4)
+            enough = max(_FEWEST, 0.9 * (~np.isnan(earlier[best])).sum(), len(sample) / 4)
             if equal[best] >= enough and equal[best] > 2 * equal[-1]:
                 found[row, int(group[own[0]])] = best
     return found
@@ -78,4 +78,20 @@ def missing_bonds(listed: BoolArray, group: IntArray) -> dict[int, tuple[int, bo
             found[row] = int(expected.sum()), bool(suffers)
         else:
             whole = today
+    return found
+
+
+def as_of_the_day_before(yields: FloatArray, years: FloatArray, group: IntArray) -> BoolArray:
+    """Of the bonds that the second of three days lacks, those that seem stale on the third.
+
+    No price shows that they have not moved. But their yields are where their neighbours' move to
+    the second day would have left them, though the neighbours have moved well beyond that since.
+    """
+    first, second, third = yields
+    found, known = np.zeros(len(years), bool), ~np.isnan(first + second + third)
+    for bond in (np.isnan(second) & ~np.isnan(first + third)).nonzero()[0].tolist():
+        near = known & (group == group[bond]) & (np.abs(years - years[bond]) < years[bond] / 5)
+        if near.sum() >= _FEWEST:
+            until, since = (np.median(move[near]) for move in (second - first, third - second))
+            found[bond] = abs(third[bond] - first[bond] - until) < abs(since) / 4 > BP / 2
     return found
