@@ -23,9 +23,8 @@ from bondrv.workbooks.files.vetting import Unused
 
 _LISTED = "name id group price yield cheap_bp change_bp z_score history_z signal".split()
 _FORMATS = {name: SCREEN_COLUMNS[name].format.text for name in _LISTED}
-REPORTED_COLUMNS = ",".join(
-    [*_FORMATS, "coupon", "maturity", "is_new", "rank", "settle", "status", "status_code"]
-)
+_ALSO_READ = "coupon maturity is_new rank settle status status_code".split()
+REPORTED_COLUMNS = ",".join(_LISTED + _ALSO_READ)
 _SIGNALS, _MOVES = 20, 10
 _LEAST_MOVE_BP = 0.05  # less would print as zero
 

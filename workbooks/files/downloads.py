@@ -48,6 +48,7 @@ class Download:
     options: Options  # those of RV_SCREEN, under which it was read
     doubts: Doubts  # of the whole table
     warnings: tuple[str, ...] = ()  # what is amiss with the file, though it is used
+    ends_in_a_figure: bool = False  # and not with a line end
 
     @property
     def source(self) -> str:
@@ -83,8 +84,9 @@ class Download:
         return replace(self, whole=whole, day=day.quoted(day.bonds.quotes.with_left_over(old)))
 
     def with_last_row_cut(self) -> "Download":
-        """Where a file breaks off, its last price may have lost some digits."""
-        return self.with_left_over(self.table.rows.kept == self.table.rows.size - 1)
+        """Where a file breaks off inside a row, its last price may have lost some digits."""
+        is_last = self.table.rows.kept == self.table.rows.size - 1
+        return self.with_left_over(is_last & self.ends_in_a_figure)
 
     def marked_rows(self) -> Rows:
         """The rows for a sheet, with a column that keeps each left-over quote stale."""

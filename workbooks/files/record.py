@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -69,9 +70,10 @@ def read_record(
                 no_bonds[source] = path
             continue
         saved = 0.0 if isinstance(files, Mapping) else os.path.getmtime(path)
+        is_open_ended = not isinstance(files, Mapping) and _ends_in_a_figure(path)
         for table in tables:
             try:
-                download = read_download(table, cpi)
+                download = replace(read_download(table, cpi), ends_in_a_figure=is_open_ended)
                 (undated if table.is_undated else found).append((download, saved))
             except InputError as error:
                 unused.append(Unused(table.source, error.fault, table.date))
@@ -92,6 +94,13 @@ def read_record(
         downloads,
         [replace(each, is_stray=each.is_stray or each.source in strays) for each in unused],
     )
+
+
+def _ends_in_a_figure(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        file.seek(-1, os.SEEK_END)
+        return file.read() in b"0123456789.,-"
+    return False
 
 
 def _holds_bonds(rows: Rows, settings: Settings) -> bool:

@@ -156,9 +156,9 @@ def _without_cut_files(lined: _Lined, unused: list[Unused]) -> _Lined:
     if len(lined.downloads) < 2:
         return lined
     downloads, reasons = list(lined.downloads), {}
-    listed = ~np.isnan(lined.grid([np.zeros(len(at)) for at in lined.places]))
-    for row, (expected, suffers) in missing_bonds(listed, lined.group).items():
-        has = f"has {listed[row].sum():,} bonds, where the other files have {expected:,}"
+    short = missing_bonds(lined.dates, lined.places, lined.maturity, lined.group)
+    for row, (expected, suffers) in short.items():
+        has = f"has {(lined.places[row] >= 0).sum():,} bonds, where the others have {expected:,}"
         if suffers and row < len(downloads) - 1:
             reasons[row] = f"it {has}: it may be cut short"
             if row:

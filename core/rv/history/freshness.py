@@ -12,10 +12,13 @@ _LEAST_YEARS = 0.05
 
 
 def tick_of(quotes: FloatArray) -> float:
-    """The coarsest step of which every quote is a multiple."""
+    """The coarsest step of which nine quotes in ten are multiples, as far as they are written."""
     known = quotes[~np.isnan(quotes)]
-    whole = (t for t in _TICKS if (np.abs(known / t - np.round(known / t)) < 1e-4).all())
-    return next(whole, _TICKS[-1])
+    for tick in _TICKS:
+        off = np.abs(known - tick * np.round(known / tick))
+        if (off < min(1e-6, tick / 1000)).sum() >= 0.9 * len(known):
+            break
+    return tick
 
 
 def are_equal(

@@ -61,23 +61,33 @@ def mistyped_years(dates: DateArray, prices: FloatArray) -> dict[int, np.datetim
     return found
 
 
-def missing_bonds(listed: BoolArray, group: IntArray) -> dict[int, tuple[int, bool]]:
-    """For each day that lacks many bonds: how many it should have, and whether a curve suffers.
+def missing_bonds(
+    dates: DateArray, places: list[IntArray], maturity: DateArray, group: IntArray
+) -> dict[int, tuple[int, bool]]:
+    """For each day that seems cut short: how many bonds it should have, and if a curve suffers.
 
-    A day should have the bonds of the last whole day that are listed again later. The first day is
-    compared with the second, and the last day with the last whole one.
+    `places` has each day's bonds in the order of its file. A day should have those of the last
+    whole day that are listed again later. Where bonds are listed only if they trade, many are
+    missing each day, so it takes half of them, or else a run at the end of the file.
     """
-    found, last = {}, len(listed) - 1
+    listed, found, last = np.zeros((len(dates), len(group)), bool), {}, len(dates) - 1
+    for row, at in enumerate(places):
+        listed[row, at[at >= 0]] = True
     again = np.logical_or.accumulate(listed[::-1])[::-1]
-    whole = listed[1] & again[2] if last > 1 else listed[last]
+    whole = places[1]  # the first day has no other to go by
     for row, today in enumerate(listed):
-        expected = whole & again[row + 1] if row < last else whole
-        if (today & expected).sum() < LEAST_SHARE * expected.sum() > today.sum():
-            of_its_groups = expected & np.isin(group, group[today])
-            suffers = (today & expected).sum() < LEAST_SHARE * of_its_groups.sum()
-            found[row] = int(expected.sum()), bool(suffers)
+        expected = whole[(whole >= 0) & (maturity[whole] > dates[row] + _NEAR)]
+        expected = expected[again[row + 1, expected]] if row < last else expected
+        missing = ~today[expected]
+        at_the_end = np.logical_and.accumulate(missing[::-1]).sum()
+        # New issues are listed last, and would be missing from the first day.
+        fewest = _FEWEST if row else (1 - LEAST_SHARE) * len(expected)
+        breaks_off = at_the_end >= max(fewest, _FEWEST, 0.9 * missing.sum())
+        least = (LEAST_SHARE if row == last else 0.5) * len(expected)
+        if today.sum() < least or (breaks_off and today.sum() < len(expected)):
+            found[row] = len(expected), bool(np.isin(group[expected[missing]], group[today]).any())
         else:
-            whole = today
+            whole = places[row]
     return found
 
 

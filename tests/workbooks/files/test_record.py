@@ -168,7 +168,7 @@ def test_bonds_without_ids_are_followed_by_their_terms_and_not_their_rows():
     after[1:] = after[:0:-1]
     after.insert(1, [datetime(2041, 5, 15), 0.05, 102.0])
     today = read_record({"2026-12-01.csv": before, "2026-12-02.csv": after}, UST).downloads[-1]
-    assert today.keys[np.isnan(today.quote)].tolist() == ["T 4 05/15/31"]
+    assert today.day.key[np.isnan(today.quote)].tolist() == ["T 4 05/15/31"]
 
 
 def test_of_two_files_for_a_date_the_fuller_and_then_the_later_is_kept(tmp_path):
