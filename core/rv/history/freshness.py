@@ -36,12 +36,14 @@ def judge_quotes(
     maturity: DateArray,
     group: IntArray,
     calendars: IntArray,
+    least_moved: float = 0.0,
 ) -> tuple[BoolArray, BoolArray]:
     """Whether the market was open on each date, and which quotes were stale, as dates by bonds.
 
     The market was closed if no quote moved, or if at most half did on a holiday of every bond. A
-    quote is stale once it has stood still while its neighbours moved by a tick or more. Each date
-    is judged by earlier ones only.
+    quote is stale once it has stood still while its neighbours moved by a tick or more. A date on
+    which a smaller share than `least_moved` moved makes no quote stale. Each date is judged by
+    earlier ones only.
     """
     holiday = np.ones(len(dates), bool)
     for calendar in np.unique(calendars).tolist():
@@ -58,7 +60,8 @@ def judge_quotes(
         is_open[row] = fresh.sum() > same.sum() or (moved.any() and not holiday[row])
         if not is_open[row]:
             continue
-        if len(still := (~fresh & ~np.isnan(latest)).nonzero()[0]):
+        still = (~fresh & ~np.isnan(latest)).nonzero()[0]
+        if len(still) and moved.sum() >= least_moved * (moved | same).sum():
             years = np.maximum((maturity - dates[row]).astype(float) / 365, _LEAST_YEARS)
             move = np.abs(today - latest) / np.maximum(ticks[row], its_tick)
             missed[still] += _ticks_missed(still, moved, same, move, years, group)

@@ -369,3 +369,31 @@ def test_a_smooth_history_fits_no_bills_so_agrees_with_daily(capsys):
 def test_history_refuses(capsys, arguments, cause):
     assert main(["history", *arguments.split()]) == 2
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["list-2026-12-22.csv", "morning 2026-12-22.xlsx", "saved.xlsx"])
+def test_its_own_output_is_never_taken_for_a_download(capsys, folder, name):
+    clean, _ = screened(capsys, folder)
+    assert main(["daily", str(folder), "--out", name]) == 0
+    Path(name).rename(folder / name)
+    capsys.readouterr()
+    table, err = screened(capsys, folder)
+    assert table == clean
+    assert f"{name} is not used: bondrv wrote it" in err
+
+
+def test_a_frozen_market_is_named_and_its_bonds_are_stale(capsys):
+    days = sample_days(2)
+    before, today = days.values()
+    for old, new in zip(before, today, strict=True):
+        new[-2:] = old[-2:] if new[1].startswith("UKT") else new[-2:]
+    table, err = screened(capsys, save_days(Path("frozen"), days))
+    assert f"{NEWEST} has only old prices for GB" in err
+    assert {row["status"][:5] for id_, row in table.items() if id_[:3] == "UKT"} == {"stale"}
+    assert table["UST031"]["signal"] == "BUY"
+
+
+def test_a_real_folder_that_lists_only_what_traded_is_not_taken_for_cut(capsys):
+    folder = split_by_date("spain-2025-prices.csv", Path("spain"), last=75)
+    terms = market_file("spain-2025-terms.csv")
+    assert ".csv" not in screened(capsys, folder, "--terms", terms, "--market", "EUR_GOVT")[1]

@@ -1,4 +1,4 @@
-"""A real folder, spoiled as desks spoil theirs, must give no signal that the clean one would not."""
+"""A real folder, spoiled as desks spoil theirs, gives no signal that the clean one would not."""
 
 import csv
 import io

@@ -39,7 +39,8 @@ PANEL_OPTIONS: tuple[Option[Any], ...] = (
     *(option for option in TERMS_TABLE_OPTIONS if option not in _OF_QUOTES),
     PRICE_UNIT,
 )
-
+# A user may copy the last date and mark a price or two, which must not make the rest stale.
+_LEAST_MOVED = 0.1
 
 RULE: Option[str] = Option(
     "rule",
@@ -129,7 +130,9 @@ def _judged(dates: DateArray, prices: FloatArray, table: BondTable) -> Panel:
     """Without the dates on which the market was closed, and with the stale prices marked."""
     ticks, bonds = np.array(list(map(tick_of, prices))), table.bonds
     issuer = numbered(table.labels.issuer)
-    is_open, stale = judge_quotes(dates, prices, ticks, bonds.maturity, issuer, bonds.calendar)
+    is_open, stale = judge_quotes(
+        dates, prices, ticks, bonds.maturity, issuer, bonds.calendar, _LEAST_MOVED
+    )
     return panel_of(dates[is_open], prices[is_open], stale[is_open])
 
 

@@ -206,7 +206,8 @@ def test_the_lots_of_one_holding_do_not_pull_the_curve_to_it():
     once, lots = (records(RV_SCREEN(SETTLE, table + [table[6]] * n, UST)) for n in (0, 2))
     expected = [*once, once[5], once[5]]
     assert once[5]["signal"] == "BUY"
-    assert [each["signal"] for each in lots] == [each["signal"] for each in expected]
+    assert [each["signal"] for each in lots] == [each["signal"] for each in once] + [""] * 2
+    assert lots[-1]["status"] == "no signal: it repeats an earlier row"
     assert [each["cheap_bp"] for each in lots] == approx([each["cheap_bp"] for each in expected])
 
 
@@ -215,3 +216,11 @@ def test_bonds_whose_issuer_is_blank_get_no_signal_against_each_other():
     found = records(RV_SCREEN(SETTLE, LARGE + unnamed, "US_CORP"))[-14:]
     assert {(each["group"], each["signal"]) for each in found} == {("(blank)", "")}
     assert all("issuer is blank" in each["status"] for each in found)
+
+
+@pytest.mark.parametrize(("other_price", "signals"), [(-0.7, ["BUY", ""]), (0, ["", ""])])
+def test_a_bond_listed_at_two_prices_has_one_signal_at_most(other_price, signals):
+    fair = made_bonds(count=40, noise_bp=0.5)
+    table = [*repriced(fair, {"B15": -0.8}), repriced(fair, {"B15": other_price})[16]]
+    found = [row["signal"] for row in records(RV_SCREEN(SETTLE, table, UST)) if row["id"] == "B15"]
+    assert found == signals

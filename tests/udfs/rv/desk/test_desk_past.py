@@ -39,7 +39,14 @@ def test_the_past_adds_four_columns_before_status(function):
 def test_a_short_past_has_a_mean_but_no_score():
     found = with_past(grid([1, None, 0], [3, 5, 0]))
     assert (found[30]["mean_bp"], found[30]["history_z"]) == (2, "")
-    assert (found[40]["mean_bp"], found[40]["change_bp"]) == (5, "")
+    assert found[40]["mean_bp"] == 5
+
+
+@pytest.mark.parametrize(("blanks", "is_recent"), [(1, True), (4, True), (5, False)])
+def test_a_bond_is_compared_with_its_own_last_residual_if_that_is_recent(blanks, is_recent):
+    bond = with_past(grid(*[[None, 0, 0]] * blanks, [7, 0, 0]))[30]
+    assert bond["change_bp"] == (approx(bond["cheap_bp"] - 7) if is_recent else "")
+    assert bond["is_new"] == (not is_recent)
 
 
 @pytest.mark.parametrize(
@@ -48,7 +55,7 @@ def test_a_short_past_has_a_mean_but_no_score():
         ([2.1, -2.1], "", False),
         ([1.9, -1.9], "", True),
         ([-7, 7], "", True),
-        ([None, None], "", True),
+        ([None, None], "", False),
         ([2.5, -2.5], "min_z=6", True),  # the noise is at least 0.5 bp
         ([4.5, -4.5], "min_z=6", False),
         ([2.2, -2.2], "threshold=0.17", True),
