@@ -3,20 +3,26 @@
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
+from bondrv.core.faults import Code, Fault, InputError
 from bondrv.udfs.cells.grid import key_of
 from bondrv.workbooks.files.typed import Rows
 
+_OWN = Fault("bondrv wrote it, so it is no download", Code.FILTERED)
 _OWN_HEADINGS = {"cheap_bp", "premium_bp", "history_z", "status_code", "model_yield", "z_score"}
 _SHEETS = (b'name="Workings"', b'name="Bonds"')  # which stay when a spreadsheet saves the book
 
 
-def is_own_output(path: Path, rows: Rows) -> bool:
+def refuse_own_table(rows: Rows) -> None:
     headings = set(map(key_of, rows[0]))
     if len(headings & _OWN_HEADINGS) > 1 or {"cheap_bp", "status"} <= headings:
-        return True
+        raise InputError(_OWN)
+
+
+def refuse_own_workbook(path: Path) -> None:
     try:
         with ZipFile(path) as package:
             listed = package.read("xl/workbook.xml")
     except (BadZipFile, KeyError, OSError):
-        return False
-    return all(name in listed for name in _SHEETS)
+        return
+    if all(name in listed for name in _SHEETS):
+        raise InputError(_OWN)

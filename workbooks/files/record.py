@@ -16,7 +16,7 @@ from bondrv.core.faults import Code, InputError, code_of
 from bondrv.udfs.cells.grid import as_cells
 from bondrv.udfs.tables.finding import find_bond_columns
 from bondrv.workbooks.files.downloads import Download, Settings, dated_tables, read_download
-from bondrv.workbooks.files.own_output import is_own_output
+from bondrv.workbooks.files.own_output import refuse_own_table, refuse_own_workbook
 from bondrv.workbooks.files.quotes import read_quote_file
 from bondrv.workbooks.files.trade_dates import dates_in_names
 from bondrv.workbooks.files.typed import Rows, table_options
@@ -55,17 +55,14 @@ def read_record(
     for path, source, named in track(list(each_file), "Reading files"):
         rows: Rows = []
         try:
-            rows = files[source] if isinstance(files, Mapping) else read_quote_file(path)
-            if not isinstance(files, Mapping) and is_own_output(path, rows):
-                unused.append(
-                    Unused(source, "bondrv wrote it, so it is no download", is_stray=True)
-                )
-                continue
+            rows = files[source] if isinstance(files, Mapping) else _rows_of(path)
             tables = dated_tables(source, rows, settings, named, date)
         except InputError as error:
             cause = error.__cause__  # which does not name the file again
             why = (cause if isinstance(cause, InputError) else error).fault
-            unused.append(Unused(source, why, max(named, default=NO_DATE)))
+            is_own = code_of(why) is Code.FILTERED
+            date_named = NO_DATE if is_own else max(named, default=NO_DATE)
+            unused.append(Unused(source, why, date_named, is_own))
             if not (named or _holds_bonds(rows, settings)):
                 no_bonds[source] = path
             continue
@@ -94,6 +91,12 @@ def read_record(
         downloads,
         [replace(each, is_stray=each.is_stray or each.source in strays) for each in unused],
     )
+
+
+def _rows_of(path: Path) -> Rows:
+    refuse_own_workbook(path)
+    refuse_own_table(rows := read_quote_file(path))
+    return rows
 
 
 def _ends_in_a_figure(path: Path) -> bool:

@@ -158,7 +158,8 @@ def _without_cut_files(lined: _Lined, unused: list[Unused]) -> _Lined:
     downloads, reasons = list(lined.downloads), {}
     short = missing_bonds(lined.dates, lined.places, lined.maturity, lined.group)
     for row, (expected, suffers) in short.items():
-        has = f"has {(lined.places[row] >= 0).sum():,} bonds, where the others have {expected:,}"
+        count, other = (lined.places[row] >= 0).sum(), "before" if row else "after"
+        has = f"has {count:,} bonds, and the file {other} had {expected:,}"
         if suffers and row < len(downloads) - 1:
             reasons[row] = f"it {has}: it may be cut short"
             if row:

@@ -13,18 +13,18 @@ from bondrv.core.bonds.isins import ISIN
 from bondrv.core.bonds.issuers import issuer_key
 from bondrv.core.rv.desk.day import MarketDay
 
-_CODE = re.compile(rf"{ISIN.pattern}|\d{{3}}[A-Z\d]{{5}}\d")  # an ISIN or a CUSIP
+_STYLES = {"ISIN": ISIN, "CUSIP": re.compile(r"\d{3}[A-Z\d]{5}\d"), "other": re.compile(r"\S+")}
 
 
 class _Listed(NamedTuple):
     id: str
     terms: tuple[Any, ...]
     issuer: str
+    style: str  # of its id; blank for a row's number or a name, which may change at any time
 
     def may_be(self, other: "_Listed") -> bool:
-        """For a bond on the same terms under another id. Two ISINs are two bonds, as are CUSIPs."""
-        codes = [each for each in (self.id.upper(), other.id.upper()) if _CODE.fullmatch(each)]
-        if len(codes) == 2 and len(codes[0]) == len(codes[1]):
+        """For a bond on the same terms under another id. Two ids of one style are two bonds."""
+        if self.style and self.style == other.style:
             return False
         return not (self.issuer and other.issuer) or self.issuer == other.issuer
 
@@ -45,10 +45,10 @@ def lasting_keys(days: Sequence[MarketDay]) -> list[TextArray]:
         for row, each in identity.items():
             keys[row] = by_id.get(each, "") if count[each] == 1 else ""
         unknown = [row for row, each in identity.items() if count[each] == 1 and not keys[row]]
-        alike, claimed = Counter(listed[row][1:] for row in unknown), set(keys)
+        alike, claimed = Counter(listed[row][1:3] for row in unknown), set(keys)
         for row in unknown:
             bond = listed[row]
-            others = by_terms[bond.terms].items() if alike[bond[1:]] == 1 else ()
+            others = by_terms[bond.terms].items() if alike[bond[1:3]] == 1 else ()
             same = [key for key, other in others if key not in claimed and bond.may_be(other)]
             key = same[0] if len(same) == 1 else _untaken(bond, taken)
             keys[row] = by_id[identity[row]] = key
@@ -63,8 +63,14 @@ def _listed(day: MarketDay) -> dict[int, _Listed]:
     bonds, issuers = day.bonds.bonds, {each: issuer_key(each) for each in set(day.labels.issuer)}
     columns = bonds.maturity, np.nan_to_num(bonds.coupon).round(6), day.currency
     terms = zip(*(column.tolist() for column in columns), strict=True)
-    listed = map(_Listed, day.key, terms, map(issuers.__getitem__, day.labels.issuer))
+    styles = [""] * len(day.key) if day.has_row_numbers else map(_style, day.key)
+    listed = map(_Listed, day.key, terms, map(issuers.__getitem__, day.labels.issuer), styles)
     return {row: bond for row, bond in enumerate(listed) if not day.repeats[row]}
+
+
+@lru_cache(maxsize=100_000)
+def _style(id_: str) -> str:
+    return next((name for name, form in _STYLES.items() if form.fullmatch(id_.upper())), "")
 
 
 @lru_cache(maxsize=100_000)

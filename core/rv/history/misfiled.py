@@ -79,6 +79,8 @@ def missing_bonds(
         expected = whole[(whole >= 0) & (maturity[whole] > dates[row] + _NEAR)]
         expected = expected[again[row + 1, expected]] if row < last else expected
         missing = ~today[expected]
+        if missing.all() and len(expected):  # it is of another market altogether
+            continue
         at_the_end = np.logical_and.accumulate(missing[::-1]).sum()
         # New issues are listed last, and would be missing from the first day.
         fewest = _FEWEST if row else (1 - LEAST_SHARE) * len(expected)
