@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from bondrv.addin.checks import Host
+from bondrv.addin.cli.saving import save_workbook
 from bondrv.addin.doctor import examine
 from bondrv.addin.errors import HostError
 from bondrv.addin.excel.addin import addin_bytes
@@ -15,7 +16,7 @@ from bondrv.addin.excel.host import ADDIN_NAME, ExcelHost, has_excel
 from bondrv.addin.libreoffice.host import CalcHost
 from bondrv.addin.libreoffice.office import Office, find_office, user_profile
 from bondrv.core.faults import InputError
-from bondrv.workbooks.files.output import check_output, write_whole
+from bondrv.workbooks.files.output import check_output
 
 
 def install() -> None:
@@ -57,7 +58,7 @@ def addin(
     if out.suffix.lower() != ".xlam":
         raise InputError(f"--out {out} must end in .xlam")
     check_output(out)
-    write_whole(out, addin_bytes())
+    save_workbook(out, addin_bytes())
     typer.echo(f"Wrote {out}")
     if out.name.lower() != ADDIN_NAME:
         typer.echo(f"Name it {ADDIN_NAME} where it is used: workbooks find it by that name.")

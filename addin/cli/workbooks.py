@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from bondrv.addin.cli.saving import save_workbook
 from bondrv.core.faults import InputError
 from bondrv.workbooks.books import build_workbook, workbook_names
-from bondrv.workbooks.files.output import write_whole
 from bondrv.workbooks.kit import Book
 
 
@@ -33,4 +33,4 @@ def workbooks(folder: Annotated[Path, typer.Argument(help="Where to write them."
 
 
 def write_book(book: Book, path: Path) -> None:
-    write_whole(path, book.to_bytes(_vba_project() if path.suffix.lower() == ".xlsm" else None))
+    save_workbook(path, book.to_bytes(_vba_project() if path.suffix.lower() == ".xlsm" else None))

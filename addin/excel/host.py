@@ -70,6 +70,7 @@ class ExcelHost:
             raise HostError('the path of Python holds "$("; install bondrv in a plainer folder')
         change_settings(self.settings, {_INTERPRETER: sys.executable, _WORKBOOK_ON_PATH: "false"})
         self.addin.parent.mkdir(parents=True, exist_ok=True)
+        # No copy is kept: Excel would load that too, as it does every file in this folder.
         write_whole(self.addin, addin_bytes())
         for dll, alias in _aliases(Path(sys.executable)):
             with suppress(OSError):  # it is there already and in use, or the folder is read-only
