@@ -59,6 +59,10 @@ def _labels(places: IntArray, ids: Any, extent: Extent) -> pd.Index:
     rows = np.append(places + max(titles, 0), np.arange(len(places) + max(titles, 0), len(labels)))
     index = labels.take(rows)
     totals = list(ids[len(places) :])
+    if isinstance(index, pd.MultiIndex):
+        for total in totals:  # under the first level, with the others blank
+            index = index.insert(len(index), total)
+        return index
     return index.append(pd.Index(totals, name=index.name)) if totals else index
 
 

@@ -12,6 +12,7 @@ from bondrv.core.arrays import every
 from bondrv.core.bonds.dates import EARLIEST, LATEST, PERPETUAL_DATE
 from bondrv.core.faults import Code, Fault, InputError
 from bondrv.udfs.cells.column import Column, UnreadableError, complete_column, parse_each
+from bondrv.udfs.cells.from_pandas import without_period
 from bondrv.udfs.cells.grid import FULL_WIDTH, Cells, shown, tidy
 from bondrv.udfs.cells.numbers import parse_number
 from bondrv.udfs.cells.options import Option, Options, one_of
@@ -108,6 +109,7 @@ def _from_text(text: str, first_year: int) -> _Reading:
 
 
 def _reading(cell: Any, first_year: int) -> _Reading:
+    cell = without_period(cell)
     if isinstance(cell, np.datetime64):
         cell = cell.astype("M8[D]").item()
     if isinstance(cell, date):

@@ -13,6 +13,7 @@ import numpy as np
 
 from bondrv.core.caches import lazy
 from bondrv.core.faults import InputError
+from bondrv.udfs.cells.from_pandas import header_and_values
 
 MAX_ROWS = 200_000
 MAX_CELLS = 20_000_000
@@ -122,11 +123,7 @@ def as_cells(name: str, value: Any) -> Cells:
     header = None
     pandas = sys.modules.get("pandas")
     if pandas is not None and isinstance(value, pandas.DataFrame | pandas.Series | pandas.Index):
-        if isinstance(value, pandas.DataFrame):
-            if value.index.name is not None or isinstance(value.index, pandas.DatetimeIndex):
-                value = value.reset_index(allow_duplicates=True)
-            header = list(value.columns)
-        value = np.where(pandas.isna(value), None, value.astype(object).to_numpy())
+        header, value = header_and_values(pandas, value)
     if isinstance(value, np.ndarray | np.generic):
         value = (value.astype("M8[us]") if value.dtype.kind == "M" else value).tolist()
     if isinstance(value, range):

@@ -217,3 +217,54 @@ def test_functions_have_help_and_can_go_to_other_processes():
 
 def test_the_types_for_editors_are_current():
     assert STUB.read_text(encoding="utf-8") == stub(), "run python tests/support/frames_stub.py"
+
+
+QUOTES = pd.DataFrame(
+    {
+        "desk": "rates",
+        "id": ["A", "B", "C"],
+        "maturity": pd.to_datetime(["2030-02-15", "2032-05-15", "2036-11-15"]),
+        "coupon": [0.04, 0.0425, 0.045],
+        "price": [99.5, 100.25, 101.0],
+        "notional": 1e6,
+    }
+)
+
+
+def portfolio(table, settle="2026-12-22"):
+    return frames.bond_portfolio(settle, table, EXAMPLE_INPUTS["GovtCurve"], "US_TREASURY")
+
+
+@pytest.mark.parametrize("levels", [["desk", "id"], ["id", "maturity", "coupon"]])
+def test_the_named_levels_of_a_multiindex_are_columns_and_stay_the_labels(levels):
+    indexed = QUOTES.set_index(levels)
+    found = portfolio(indexed)
+    pd.testing.assert_frame_equal(
+        found.reset_index(drop=True), portfolio(QUOTES).reset_index(drop=True)
+    )
+    assert found.index[:3].tolist() == indexed.index.tolist()
+    assert (found.index.names, found.index[3][0]) == (levels, "total")
+
+
+def test_a_level_with_no_name_is_only_a_label():
+    assert portfolio(QUOTES.set_index("id", append=True))["id"].tolist() == [*"ABC", "total"]
+
+
+def test_a_daily_period_is_a_date_wherever_it_stands():
+    days = QUOTES["maturity"].dt.to_period("D")
+    by_period = QUOTES.assign(maturity=days)
+    expected = portfolio(QUOTES).to_numpy().tolist()
+    for table in (by_period, by_period.set_index("maturity"), by_period.astype(object)):
+        found = portfolio(table, pd.Period("2026-12-22", "D"))
+        assert str(found.to_numpy().tolist()) == str(expected)
+    yields = frames.bond_yield(SETTLE, QUOTES["maturity"], 0.04, 99)
+    for column in (days, pd.PeriodIndex(days), days.tolist(), days.to_numpy()):
+        assert frames.bond_yield(SETTLE, column, 0.04, 99).tolist() == yields.tolist()
+
+
+def test_a_monthly_period_is_a_month_and_is_not_guessed_to_be_a_day():
+    cpi = pd.DataFrame({"cpi": [300.0, 303.1]}, pd.period_range("2026-09", periods=2, freq="M"))
+    # Three months back, and 14 of December's 31 days on.
+    assert frames.cpi_reference(SETTLE, cpi) == pytest.approx(301.4, abs=1e-9)
+    with pytest.raises(frames.BondrvError, match="2036-12 is not a date"):
+        frames.bond_yield(SETTLE, pd.Period("2036-12", "M"), 0.04, 99)
