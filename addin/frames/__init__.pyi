@@ -3017,7 +3017,8 @@ def rv_ticket(settle: _Values, bonds: _Values, legs: _Values, *options: _Values,
     the ask and sales at the bid.
 
     A leg that says BUY or SELL is sized so that the trade has no DV01; several such legs take
-    equal shares of it. A linker needs base_cpi and cpi; its DV01 is to its real yield.
+    equal shares of it. A linker needs base_cpi and cpi; its DV01 is to its real yield. A column
+    of accrued interest or dirty prices shows the ticket any first coupon period.
 
     Columns: id, name, face, price, yield, and in money principal, accrued, invoice (to pay;
     negative if received) and dv01; status. The last row is the total. horizon and repo add, in

@@ -130,6 +130,11 @@ def read_numbers(name: str, cells: Cells, options: Options) -> Column:
     return numeric_column(name, cells, options, parse)
 
 
+def read_small_numbers(name: str, cells: Cells, options: Options) -> Column:
+    """Numbers that have no thousands, so that "1,234" is a decimal unless its column says not."""
+    return numeric_column(name, cells, options, lambda cell, mark: parse_number(cell, mark, True))
+
+
 def read_spreads(name: str, cells: Cells, options: Options) -> Column:
     """Basis points, left as basis points. Text may end in "bp", and "1.5%" is 150."""
 

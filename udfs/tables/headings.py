@@ -57,6 +57,18 @@ COLUMN_OPTIONS: dict[str, Option[str | None]] = {
     for field in SPELLINGS
 }
 
+# Columns that a ticket reads to check its accrued interest, as `heading_key` gives them.
+CHECK_HEADINGS = {
+    "accrued": re.compile(
+        r"(accrued|accr|acc|accd)(interest|int|coupon)(per100|pct|percent|amount|amt)?"
+        r"|accrued(per100|pct|percent|amount|amt)?|accr|ai|int(erest)?acc(rued)?"
+        r"|st(ü|ue)ckzins(en)?|couponcouru|rateo|cup[oó]ncorrido"
+    ),
+    "quantity": re.compile(r"quantity|qty|(face|par|nominal|notional)(value|amount)?"),
+    "settle": re.compile(r"settle(ment)?(date|dt)?|valuedate"),
+    "quote_date": re.compile(r"tradedate"),
+}
+
 # A heading must be made wholly of a field's words, so `Bid Size` and `Call Price` are no price.
 _UNITS = "pct percent in usd eur gbp chf jpy cad aud local per 100"
 _PRICE = (

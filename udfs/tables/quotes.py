@@ -31,6 +31,7 @@ from bondrv.udfs.cells.options import Option, Options
 from bondrv.udfs.cells.prices import PRICE_UNIT
 from bondrv.udfs.cells.rates import RATE_UNIT, percent_twice
 from bondrv.udfs.tables.bond_table import TERMS_TABLE_OPTIONS, BondTable, read_bond_table
+from bondrv.udfs.tables.callables import suspect_yields
 from bondrv.udfs.tables.columns import with_date_order
 from bondrv.udfs.tables.headed import HeadedTable, listed_headings
 from bondrv.udfs.tables.headings import COLUMN_OPTIONS, field_by_words, looks_like_a_price
@@ -158,7 +159,21 @@ def read_quoted_table(
     suspect = quoted.suspect.take(quoted.rows.kept)
     if "yield" in table.sheet and measure != "yield":
         suspect.merge(_contradicted(quoted, options))
+    if measure == "yield":
+        suspect.merge(suspect_yields(quoted, quoted.quotes, fields, options))
     return replace(quoted, quotes=quoted.quotes.suspecting(suspect))
+
+
+def requoted(table: QuotedTable, changed: BoolArray, options: Options) -> QuotedTable:
+    """With clean prices made afresh for the good rows whose terms have `changed`."""
+    fields, measure = quote_fields(table.sheet, options)
+    if measure == "price" or not changed.any():
+        return table
+    columns = (read_quote_column(table.sheet, field, measure, options) for field in fields)
+    sides = [_clean_prices(table, column, measure, options, Faults()) for column in columns]
+    quotes, use = table.quotes, changed & ~np.isnan(sides[0] + sides[-1])
+    bid, ask = np.where(use, sides[0], quotes.bid), np.where(use, sides[-1], quotes.ask)
+    return replace(table, quotes=replace(quotes, bid=bid, ask=ask))
 
 
 def _in_real_prices(table: QuotedTable, measure: str, index: PriceIndex | None) -> QuotedTable:

@@ -10,9 +10,9 @@ from bondrv.core.faults import Faults, InputError
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.grid import Cells, is_blank, key_of, shown, text_of
 from bondrv.udfs.cells.ids import by_id, id_key
-from bondrv.udfs.cells.numbers import read_numbers
 from bondrv.udfs.cells.options import Options
 from bondrv.udfs.cells.results import BLANK_ROW
+from bondrv.udfs.rv.trades.faces import read_faces
 from bondrv.udfs.tables.headed import rows_of
 from bondrv.udfs.tables.quotes import QuotedTable
 
@@ -26,6 +26,7 @@ class Legs:
     face: FloatArray  # NaN where it is to be sized
     side: FloatArray
     faults: Faults
+    doubts: Faults
 
 
 def read_legs(name: str, cells: Cells, options: Options) -> Legs:
@@ -41,14 +42,15 @@ def read_legs(name: str, cells: Cells, options: Options) -> Legs:
     bond = read_texts("the bond", Cells.of_column([row[0] for row in rows]))
     side = np.array([_SIDES.get(key_of(row[1]), 0.0) for row in rows])
     amounts = [None if word else row[1] for word, row in zip(side, rows, strict=True)]
-    face = read_numbers("face", Cells.of_column(amounts), options)
+    face = read_faces(Cells.of_column(amounts), options)
     faults = Faults()
     # A leg without a bond is a spare row of a form, whatever its size cell still says.
     faults.add(bond.blank & face.blank, BLANK_ROW)
     faults.merge(bond.required_faults())
     faults.merge(Faults({row: f"{why}, BUY or SELL" for row, why in face.faults.items()}))
     faults.add(face.blank & (side == 0), "face is blank: give an amount, BUY or SELL")
-    return Legs(bond.values, face.values, np.where(side, side, np.sign(face.values)), faults)
+    side = np.where(side, side, np.sign(face.values))
+    return Legs(bond.values, face.values, side, faults, face.doubts)
 
 
 def _is_size(cell: Any) -> bool:

@@ -9,7 +9,6 @@ from bondrv.core.arrays import FloatArray, IntArray
 from bondrv.core.bonds.workouts import priced_at_clean
 from bondrv.core.doubts import is_strict, noted
 from bondrv.core.faults import Code, Fault, Faults, InputError
-from bondrv.core.inflation.index import PriceIndex
 from bondrv.core.rv.desk.policy import DESK
 from bondrv.core.rv.desk.screened import GroupedDay, group_day
 from bondrv.core.rv.trades.ticket import Dealt, hedged_faces
@@ -34,6 +33,7 @@ from bondrv.udfs.rv.trades.legs import Legs, find_legs, read_legs
 from bondrv.udfs.rv.trades.positions import Positions
 from bondrv.udfs.tables.financing import HORIZON, REPO, read_repo
 from bondrv.udfs.tables.headings import COLUMN_OPTIONS
+from bondrv.udfs.tables.invoicing import as_invoiced
 from bondrv.udfs.tables.linkers import LinkerRows, of_the_index
 from bondrv.udfs.tables.market_data import refuse_unused_market
 from bondrv.udfs.tables.measures import QUOTE
@@ -59,6 +59,7 @@ def RV_TICKET(
 
     A leg that says BUY or SELL is sized so that the trade has no DV01; several such legs take
     equal shares of it. A linker needs base_cpi and cpi; its DV01 is to its real yield.
+    A column of accrued interest or dirty prices shows the ticket any first coupon period.
 
     Columns: id, name, face, price, yield, and in money principal, accrued, invoice (to pay;
     negative if received) and dv01; status. The last row is the total. horizon and repo add, in
@@ -114,8 +115,10 @@ def ticket_table(
     rows = Rows.of(len(found), faults)
     bond = table.rows.kept.searchsorted(found[rows.kept])
     side = legs.side[rows.kept]
-    price, dealt, warnings = _dealt(table, bond, side, options[CPI])
-    warnings = Faults(_suspects(settle, table, screened, options).take(found[rows.kept]) | warnings)
+    price, dealt, doubts = _dealt(table, bond, side, options)
+    wild = _suspects(settle, table, screened, options).take(found[rows.kept])
+    untrusted = Faults(wild | table.quotes.stale.take(bond))
+    warnings = Faults.joined([untrusted, doubts, legs.doubts.take(rows.kept)])
 
     face, notes = legs.face[rows.kept], Faults(dealt.faults)
     is_leg = ~faults.has([Code.BLANK_ROW], len(found))
@@ -170,9 +173,11 @@ def _suspects(
 
 
 def _dealt(
-    table: QuotedTable, bond: IntArray, side: FloatArray, index: PriceIndex | None
+    table: QuotedTable, bond: IntArray, side: FloatArray, options: Options
 ) -> tuple[FloatArray, Dealt, Faults]:
-    """These good rows at their side of the market: the price as quoted, and any warning."""
+    """These good rows at their side of the market: the price as quoted, and any doubt."""
+    index = options[CPI]
+    table, of_accrued = as_invoiced(table, index, options)
     quotes = table.quotes
 
     def chosen(bid: FloatArray, ask: FloatArray) -> FloatArray:
@@ -182,10 +187,10 @@ def _dealt(
     bases = np.where(of_the_index(table.bonds), table.bonds.base_cpi, np.nan)
     legs = replace(table.bonds, base_cpi=bases).take(bond)
     dealt = Dealt.at(priced_at_clean(legs, chosen(quotes.bid, quotes.ask)), price, index)
-    doubts = noted(dealt.legs.ratio.doubts)
+    doubts = noted(Faults.joined([dealt.legs.ratio.doubts, of_accrued.take(bond)]))
     if is_strict():
         doubts.raise_first()
-    return price, dealt, Faults.joined([quotes.stale.take(bond), doubts])
+    return price, dealt, doubts
 
 
 def _horizon(settle: np.datetime64, options: Options) -> np.datetime64 | None:
