@@ -1,5 +1,6 @@
 """How the core reports failure: an exception for a whole call, and a fault for one row."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
@@ -68,6 +69,15 @@ def together(messages: Iterable[str]) -> str:
     if len(codes) < 2:
         return next(iter(codes), "")
     return Fault(". ".join(codes), next(code for code in Code if code in codes.values()))
+
+
+def commonest_fault(statuses: Iterable[str]) -> str:
+    """The commonest message under the commonest code, since many quote their own row's cell."""
+    faults = [each for each in statuses if code_of(each) not in (None, Code.BLANK_ROW)]
+    if not faults:
+        return ""
+    code = Counter(map(code_of, faults)).most_common(1)[0][0]
+    return Counter(each for each in faults if code_of(each) is code).most_common(1)[0][0]
 
 
 class InputError(ValueError):

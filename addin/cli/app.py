@@ -6,6 +6,8 @@ import gc
 import io
 import os
 import re
+import shlex
+import subprocess
 import sys
 from collections.abc import Collection, Sequence
 from importlib import import_module
@@ -79,6 +81,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         if not isinstance(error, InputError):
             raise
+        if flags := getattr(error, "flags", None):
+            join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+            return _refuse(f"{error}. Run: {join(['bondrv', *words, *flags])}")
         return _refuse(_in_flags(str(error)) if named in (["daily"], ["screen"]) else str(error))
     except typer.Abort:
         return INTERRUPTED

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from bondrv.addin.cli.daily_report import REPORTED_COLUMNS, print_morning, print_unused, tracked
+from bondrv.addin.cli.first_run import naming_all_needs
 from bondrv.addin.cli.flags import (
     STANDARD_OUTPUT,
     Settings,
@@ -26,6 +27,7 @@ from bondrv.udfs.declaration import DECLARATIONS
 from bondrv.udfs.rv.desk.past_grid import WINDOW
 from bondrv.workbooks.books.morning import morning_book
 from bondrv.workbooks.books.morning.run import run_morning, sample_morning
+from bondrv.workbooks.books.shared.baskets import require_room
 from bondrv.workbooks.files.downloads import check_outside, files_in
 from bondrv.workbooks.files.quotes import read_quote_file
 from bondrv.workbooks.files.record import read_record
@@ -54,6 +56,7 @@ def daily(
     date: Annotated[
         str, flag("DATE", "The trade date of a file that has none in it or in its name.", "--date")
     ] = "",
+    sheet: Annotated[str | None, flag("NAME", "The sheet that holds the quotes.")] = None,
     assignments: Annotated[
         list[str] | None, flag("NAME=VALUE", "Any option of RV_SCREEN. Repeatable.", "--set")
     ] = None,
@@ -75,14 +78,17 @@ def daily(
         check_outside(Path(out), quotes or [])
 
     if not quotes:
-        if extras or date:
-            raise InputError("--terms, --cpi and --date need a download: give a file or a folder")
+        if extras or date or sheet:
+            raise InputError("--terms, --cpi, --date and --sheet need a download: give a file")
         morning, doubts = sample_morning(settings, window, tracked), []
     else:
         given = read_day("--date", date, settings) if date else NO_DATE
         joined = {"terms": read_quote_file(terms)} if terms else {}
         index = read_quote_file(cpi) if cpi else None
-        record = read_record(files, settings | joined, given, tracked, index)
+        with naming_all_needs(files, sheet, settings | joined, "" if date else "--date"):
+            record = read_record(files, settings | joined, given, tracked, index, sheet)
+        if not as_csv:
+            require_room(record.downloads[-1].source, record.downloads[-1].dated.rows)
         morning = run_morning(record, window, index, tracked)
         doubts = ["--cpi is not used: the newest file has no linker"] * bool(
             cpi and not morning.cpi

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import bondrv.udfs as udfs
+from bondrv.addin.cli.first_run import naming_all_needs
 from bondrv.addin.cli.flags import (
     STANDARD_OUTPUT,
     Settings,
@@ -72,16 +73,22 @@ def screen(
     as_csv = check_out(out, shape, [path for path in (quotes, terms, benchmark, shapes) if path])
     if benchmark and not is_credit:
         raise InputError("--benchmark is for the credit screen: add --model credit")
+    if is_credit and quotes and not benchmark:
+        raise InputError("--model credit needs --benchmark FILE: bonds to fit, or tenors and rates")
 
     sample = sample_credit().bonds if is_credit else sample_treasuries()
-    basket = _basket(quotes, sheet, settle, settings, sample)
-    if terms:
-        basket = _with_terms(basket, terms)
-    if not as_csv:
-        basket = basket.for_a_workbook()
-    credit = _credit(basket, quotes, benchmark, shapes) if is_credit else None
-    with Doubts() as doubts:
-        listed = _screened(basket, credit, {"columns": reported_columns(is_credit)})
+    joined = {TERMS.name: read_quote_file(terms)} if terms else {}
+    files = [quotes] if quotes else []
+    with naming_all_needs(files, sheet, settings | joined, "" if settle else "--settle"):
+        basket = _basket(quotes, sheet, settle, settings, sample)
+        if terms:  # joined once, so that the workbook has a single table to edit
+            options = table_options({**basket.settings, **joined})
+            basket = replace(basket, rows=joined_rows(basket.rows, options))
+        if not as_csv:
+            basket = basket.for_a_workbook()
+        credit = _credit(basket, quotes, benchmark, shapes) if is_credit else None
+        with Doubts() as doubts:
+            listed = _screened(basket, credit, {"columns": reported_columns(is_credit)})
     if out == STANDARD_OUTPUT:
         write_csv(out, _screened(basket, credit, shape))
         print_warnings(doubts.of_call, listed)
@@ -117,15 +124,8 @@ def _basket(
         return replace(sample, settle=day, settings={**sample.settings, **settings})
     rows = read_quote_file(quotes, sheet)
     if not settle:
-        also = "" if settings.keys() & _CONVENTIONS else ", and --market, such as US_TREASURY"
-        raise InputError(f"--settle is missing: give the quotes' settlement date{also}")
+        raise InputError("--settle is missing: give the quotes' settlement date")
     return Basket(_settle_date(settle, settings), rows, quotes.name, settings)
-
-
-def _with_terms(basket: Basket, terms: Path) -> Basket:
-    """Joined once, so that the workbook has a single table to edit."""
-    options = table_options({**basket.settings, TERMS.name: read_quote_file(terms)})
-    return replace(basket, rows=joined_rows(basket.rows, options))
 
 
 def _settle_date(text: str, settings: Settings) -> datetime:
@@ -136,8 +136,6 @@ def _credit(
     basket: Basket, quotes: Path | None, benchmark: Path | None, shapes: Path | None
 ) -> CreditBasket:
     """The basket with its benchmark, each with the settings that are meant for it."""
-    if benchmark is None and quotes is not None:
-        raise InputError("--model credit needs --benchmark FILE: bonds to fit, or tenors and rates")
     sample = sample_credit()
     rows = read_quote_file(benchmark) if benchmark else sample.benchmark.rows
     rates = rate_table(rows)

@@ -1,6 +1,7 @@
 """Who issued each bond. Whatever needs an issuer asks `Labels`, so that all agree."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -23,13 +24,25 @@ _NOT_THE_ISSUER = re.compile(
 )
 # An OATi follows French prices and an OAT€i the euro area's, so they lie on two curves.
 _ON_FRENCH_PRICES = re.compile(r"\boati\b", re.IGNORECASE)
+_TERMS = re.compile(rf"\d[./,]\d|\d ?[%¼½¾⅛⅜⅝⅞]|\d-\d\d-\d\d|\d[- ]?{_MONTH}[- ]?\d", re.IGNORECASE)
+# Stops and invisible marks are dropped, and typographers' apostrophes and hyphens made plain.
+_MARKS = str.maketrans("\u2018\u2019\u2010\u2013", "''--", ".,\u00ad\u200b\u200c\u200d\u2060\ufeff")
 _SHORT_FORMS = {"corporation": "corp", "company": "co", "incorporated": "inc", "limited": "ltd"}
+
+
+def folded(text: str) -> str:
+    """Text as it is compared: one letter has several forms in Unicode, and two cases."""
+    return unicodedata.normalize("NFKC", text).casefold()
 
 
 def issuer_key(issuer: str) -> str:
     """An issuer as it is compared."""
-    words = re.sub(r"[.,]", "", issuer.lower()).split()
+    words = folded(issuer).translate(_MARKS).split()
     return " ".join(_SHORT_FORMS.get(word, word) for word in words)
+
+
+def _stem(name: str) -> str:
+    return " ".join(_NOT_THE_ISSUER.sub(" ", name).split())
 
 
 @dataclass(frozen=True)
@@ -67,7 +80,10 @@ class Labels:
     def issuer(self) -> TextArray:
         """The stated issuer, else a government's country, else the first words of the name."""
         found = []
-        columns = self.stated_issuer, self.market, self.government, self._stems
+        # A vendor may fill its issuer column with each bond's whole description.
+        bare = {each: _stem(each) for each in set(self.stated_issuer) if _TERMS.search(each)}
+        issuers = [bare.get(each, each) for each in self.stated_issuer]
+        columns = issuers, self.market, self.government, self._stems
         for stated, code, country, stem in zip(*columns, strict=True):
             is_ticker = (country or _COUNTRIES[code]) and (self.states_tickers or len(stated) > 2)
             by_ticker = COUNTRY_OF_TICKER.get(stated.upper()) if is_ticker else None
@@ -80,5 +96,5 @@ class Labels:
     def _stems(self) -> list[str]:
         """Each name without its coupon and date. An id of several words counts as a name."""
         names = [name or id_ * (" " in id_) for name, id_ in zip(self.name, self.id, strict=True)]
-        stems = {name: " ".join(_NOT_THE_ISSUER.sub(" ", name).split()) for name in set(names)}
+        stems = {name: _stem(name) for name in set(names)}
         return [stems[name] for name in names]

@@ -19,10 +19,16 @@ def parse_compounding(cell: Any) -> int:
 
 
 _FREQUENCIES = {
-    "1": 1, "annual": 1, "annually": 1, "a": 1, "yearly": 1,
-    "2": 2, "semiannual": 2, "semiannually": 2, "semi": 2, "sa": 2, "s": 2,
-    "4": 4, "quarterly": 4, "q": 4, "12": 12, "monthly": 12, "m": 12,
-}  # fmt: skip
+    spelling: frequency
+    for frequency, spellings in {
+        1: "1 a annual annually yearly onceayear 1y 12m 12months",
+        2: "2 s sa semi semiannual semiannually semiyearly biannual biannually halfyearly "
+        "twiceayear twiceyearly 6m 6months",
+        4: "4 q quarterly 3m 3months",
+        12: "12 m monthly 1m 1month",
+    }.items()
+    for spelling in spellings.split()
+}
 _DAY_COUNTS = {
     spelling: day_count
     for day_count, spellings in {

@@ -1,6 +1,5 @@
 """A bond table made ready to fit or screen."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,7 +10,7 @@ from bondrv.core.arrays import FloatArray, TextArray, numbered
 from bondrv.core.bonds.workouts import priced_at_clean
 from bondrv.core.curves.fits.candidates import Candidates
 from bondrv.core.curves.fits.fitters import TooFewError
-from bondrv.core.faults import Code, Fault, Faults, InputError
+from bondrv.core.faults import Code, Fault, Faults, InputError, commonest_fault
 from bondrv.udfs.blocks.price_index import CPI
 from bondrv.udfs.cells.choices import read_flags, read_texts
 from bondrv.udfs.cells.grid import Cells
@@ -30,11 +29,10 @@ FLOATER = Fault("floating-rate: left out of a fixed-rate screen", Code.OTHER_KIN
 
 def explained(error: TooFewError, statuses: list[str]) -> InputError:
     """Too few bonds, with the commonest reason why rows were left out."""
-    reasons = Counter(status for status in statuses if status and status is not BLANK_ROW)
-    if not reasons:
+    if not (reason := commonest_fault(statuses)):
         return InputError(f"{error}: add more, or use a simpler model")
-    reason = reasons.most_common(1)[0][0]
-    return InputError(f"{error}. Rows not fitted: {reasons.total()}, such as: {reason}")
+    count = sum(bool(status) and status is not BLANK_ROW for status in statuses)
+    return InputError(f"{error}. Rows not fitted: {count}, such as: {reason}")
 
 
 def read_fit_columns(sheet: HeadedTable, options: Options) -> tuple[np.ndarray, FloatArray, Faults]:

@@ -20,21 +20,31 @@ from bondrv.udfs.cells.grid import Cells
 from bondrv.udfs.cells.options import OPTIONS, Option, Options
 from bondrv.udfs.cells.rows import Rows, align
 from bondrv.udfs.tables.columns import BondColumns, read_columns
-from bondrv.udfs.tables.descriptions import implied_market
+from bondrv.udfs.tables.descriptions import EARLIER_DATE, implied_market
 from bondrv.udfs.tables.finding import TERMS, find_bond_columns
 from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.headings import COLUMN_OPTIONS
 from bondrv.udfs.tables.linkers import LinkerRows, unwanted_rows
 from bondrv.udfs.tables.names import bond_names
+from bondrv.udfs.tables.other_markets import wrong_market_doubts
 from bondrv.udfs.tables.row_rules import (
     EXCLUDE,
     INCLUDE,
     currencies_of,
     currency_faults,
     judge_rows,
+    one_market,
 )
 from bondrv.udfs.tables.settlement import SETTLE_BY, regular_settlement
-from bondrv.udfs.tables.terms import BOND_TERMS, COUPON, MARKET, bonds_from_terms
+from bondrv.udfs.tables.terms import (
+    BOND_TERMS,
+    COUPON,
+    DAY_COUNT,
+    FREQUENCY,
+    MARKET,
+    bonds_from_terms,
+)
+from bondrv.udfs.tables.vendors import vendor_of
 
 TERMS_TABLE_OPTIONS: tuple[Option[Any], ...] = (
     *BOND_TERMS,
@@ -123,7 +133,7 @@ def read_bond_table(
     of that column is its row's date. Rows in another currency than most are left out, unless
     the caller can deal with `every_currency`.
     """
-    sheet = find_bond_columns(cells, options, *more_fields)
+    sheet = find_bond_columns(cells, options, *more_fields, EARLIER_DATE)
     if not len(sheet):
         raise InputError("bonds has a header but no rows")
     if market := implied_market(sheet, options):
@@ -141,6 +151,12 @@ def read_bond_table(
     if linkers is not LinkerRows.ONLY and not (takes_linkers and (table.kind == Kind.LINKER).any()):
         options.doubt([OPTIONS["cpi_lag"]], "has no effect: no linker is valued")
     table = table.doubted(term_doubts(table.bonds))
+    is_settled = market or (FREQUENCY in options and DAY_COUNT in options)
+    if len(table.bonds) and not is_settled and (code := one_market(sheet, options)) is not None:
+        names = read_texts("name", sheet.cells("name")).values
+        ids, names, currency = (each[table.rows.kept] for each in (table.id, names, table.currency))
+        is_known = bool(vendor_of(sheet).market)
+        table = table.doubted(wrong_market_doubts(code, ids, names, currency, is_known))
     return table if every_currency else table.without(table.other_currencies())
 
 
@@ -153,6 +169,10 @@ def _make_bonds(
         own = sheet.read("settle", read_dates, options)
         days, undated = np.where(own.blank, days, own.values), own.blank
         faults.merge(own.faults)
+    if EARLIER_DATE in sheet:  # a past one is its issue, but a coming one may be a call
+        is_coming = sheet.read(EARLIER_DATE, read_dates, options).values > days
+        why = "its name has more than one date to come: add a maturity column, and any call_date"
+        faults.add(is_coming, why, Code.INVALID)
     settles = replace(maturity, name="settle", values=days, faults=faults)
     rows, (settled, matures, pays, *aligned) = align(
         [settles, maturity, coupon], list(terms.values())

@@ -8,7 +8,7 @@ import numpy as np
 from bondrv.core.arrays import TextArray, offsets_from_counts
 from bondrv.core.bonds.schedules import Schedule
 from bondrv.core.doubts import doubt, is_strict, noted
-from bondrv.core.faults import Faults
+from bondrv.core.faults import Fault, Faults, code_of
 from bondrv.udfs.cells.choices import read_texts
 from bondrv.udfs.cells.column import EMPTY, Column
 from bondrv.udfs.cells.dates import (
@@ -113,6 +113,7 @@ def _terms(sheet: HeadedTable, ids: TextArray, options: Options) -> dict[str, Co
                 if in_rates
                 else sheet.read(name, TERM_READERS[name], options)
             )
+            _offer_to_ignore(sources[-1], name)
         if name == "calls" and "call_date" in sheet:
             sources.append(_next_calls(sheet, options))
         if option in options:
@@ -125,6 +126,14 @@ def _terms(sheet: HeadedTable, ids: TextArray, options: Options) -> dict[str, Co
     if "market" in terms:
         terms["market"] = with_government_markets(terms["market"], ids)
     return terms
+
+
+def _offer_to_ignore(column: Column, name: str) -> None:
+    """A column of which no cell can be read may be something else under the same heading."""
+    if len(column.faults) == (~column.blank).sum() > 1:
+        for row, why in column.faults.items():
+            cure = f"; to ignore the column, add {name}_column=none"
+            column.faults[row] = Fault(why + cure, code_of(why))
 
 
 def _is_meant(name: str, sheet: HeadedTable, options: Options) -> bool:

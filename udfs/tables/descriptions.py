@@ -34,6 +34,7 @@ _COUNTRY_WORDS = {
         "IT": r"^buoni +poliennali",
     }.items()
 }
+EARLIER_DATE = "earlier_date"  # the column for the first of two dates in a name
 _CONVENTIONS = ("market", "frequency", "day_count", "excel_basis")
 _ZEROS = (Kind.BILL, Kind.STRIP)
 
@@ -49,6 +50,7 @@ _MONTH_OR_YEAR = re.compile(
     rf"(?<![\w./])(?:(?:0\d|1[012])/{_YEAR}|{_MONTH}[- ]?{_YEAR}|(?:19|2[01])\d\d)(?![\w/%]|\.\d)",
     re.IGNORECASE | re.ASCII,
 )
+_DATED = re.compile(rf"\b(?:dtd|dated|issued?|iss)\b[.: ]*{_DAY.pattern}", re.IGNORECASE | re.ASCII)
 _PERPETUAL = re.compile(r"\bperp(etual)?\b", re.IGNORECASE)
 _NUMBER = re.compile(
     r"(?<![^\s(])((?:\d+(?: +|-))?\d\d?/(?:2|4|8|16|32)|\d*[.,]\d+|\d+)(?: *(%)|(?![^\s,)]))",
@@ -67,6 +69,7 @@ class _Pieces(NamedTuple):
     country: str
     kind: int
     fault: str
+    other_day: str  # of a name that has two
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,7 @@ class Described:
     country: TextArray  # blank unless it is a government's
     kind: IntArray
     faults: Faults
+    two_dates: DateArray  # of a name that has two, the earlier and the later; otherwise NaT
 
     @property
     def market(self) -> list[str]:
@@ -95,14 +99,19 @@ def describe(names: Column, options: Options) -> Described:
     texts = names.values.tolist()
     parsed = {text: _pieces(text) for text in set(texts)}
     pieces, faults = [parsed[text] for text in texts], names.required_faults()
-    maturity, date_faults = _maturities(pieces, options)
+    others = {row: p._replace(day=p.other_day) for row, p in enumerate(pieces) if p.other_day}
+    dates, date_faults = _maturities([*pieces, *others.values()], options)
+    maturity, two_dates, twice = dates[: len(texts)], np.full((len(texts), 2), NO_DATE), [*others]
+    two_dates[twice] = np.sort(np.column_stack([maturity[twice], dates[len(texts) :]]))
+    maturity[twice] = NO_DATE
     for row, piece in enumerate(pieces):
         if why := date_faults.get(row) or piece.fault:
             faults.setdefault(row, Fault(f"{names.name} {shown(texts[row])} {why}", code_of(why)))
     coupon = np.array([piece.coupon for piece in pieces], float)
     country = np.array([piece.country for piece in pieces], object)
     country[_of_at_and_t(texts, maturity, coupon)] = ""
-    return Described(maturity, coupon, country, np.array([p.kind for p in pieces], np.intp), faults)
+    kind = np.array([piece.kind for piece in pieces], np.intp)
+    return Described(maturity, coupon, country, kind, faults, two_dates)
 
 
 def _of_at_and_t(names: list[str], maturity: DateArray, coupon: FloatArray) -> BoolArray:
@@ -144,6 +153,7 @@ def _pieces(name: str) -> _Pieces:
     kind = KIND_OF_TICKER.get(ticker, UNSTATED) if country else UNSTATED
     kind = kind_in_name(name) if kind == UNSTATED else kind
 
+    text = _DATED.sub(" ", text)
     days = list(_DAY.finditer(text))
     dates = days or list(_MONTH_OR_YEAR.finditer(text))[-1:] or list(_PERPETUAL.finditer(text))
     if len(days) > 1:
@@ -161,8 +171,8 @@ def _pieces(name: str) -> _Pieces:
         coupon = 0.0
     if np.isnan(coupon):
         fault = fault or "has no clear coupon"
-    day, mark = (days[0][0], days[0]["mark"] or "") if len(days) == 1 else ("", "")
-    return _Pieces(day, mark, coupon, country, kind, fault)
+    day, mark = (days[0][0], days[0]["mark"] or "") if len(days) in (1, 2) else ("", "")
+    return _Pieces(day, mark, coupon, country, kind, fault, days[1][0] if len(days) == 2 else "")
 
 
 def _coupon(before: str, after: str) -> float:
@@ -232,7 +242,8 @@ def with_terms_from_names(sheet: HeadedTable, missing: list[str], options: Optio
 def _with_described(
     sheet: HeadedTable, names: Column, described: Described, missing: list[str], options: Options
 ) -> HeadedTable:
-    dates = described.maturity.astype("M8[s]").astype(object)
+    earlier, later = described.two_dates.astype("M8[s]").T
+    dates = np.where(np.isnat(later), described.maturity, later).astype(object)
     dates[described.kind == Kind.PERPETUAL] = "perpetual"
     made: dict[str, Any] = {
         "maturity": dates,
@@ -248,6 +259,8 @@ def _with_described(
             + "; add one, or give terms" * (code_of(faults[min(faults)]) is not Code.AMBIGUOUS_DATE)
         )
 
+    if "maturity" in made and not np.isnat(later).all():
+        made[EARLIER_DATE] = earlier.astype(object)
     stated = options[MARKET].values if MARKET in options else [GOVT]
     if "market" not in sheet and len(stated) == 1:
         if stated[0] != GOVT:

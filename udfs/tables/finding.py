@@ -1,26 +1,26 @@
 """Finding the header of a bond table, and the column of each field."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from bondrv.core.faults import InputError
 from bondrv.udfs.cells.grid import Cells, is_blank
 from bondrv.udfs.cells.options import Option, Options
+from bondrv.udfs.tables.contents import filled_cells, holds_something_else, with_isins_headed
 from bondrv.udfs.tables.descriptions import with_terms_from_names
 from bondrv.udfs.tables.headed import (
     HeadedTable,
     Spellings,
     find_header,
     heading_key,
-    listed_headings,
     rows_of,
     spelt_places,
 )
 from bondrv.udfs.tables.headings import COLUMN_OPTIONS, SPELLINGS, field_by_words, is_second_best
-from bondrv.udfs.tables.joins import QUOTE_FIELDS, joined
-from bondrv.udfs.tables.terms import COUPON
+from bondrv.udfs.tables.joins import joined
+from bondrv.udfs.tables.missing import MissingColumnsError
+from bondrv.udfs.tables.terms import COUPON, MARKET
 from bondrv.udfs.tables.vendors import vendor_of_header, with_header
 
 TERMS: Option[Cells | None] = Option(
@@ -37,34 +37,45 @@ _STANDARD_ID = re.compile("isin|cusip|sedol|figi", re.IGNORECASE)
 def find_bond_columns(cells: Cells, options: Options, *more_fields: str) -> HeadedTable:
     """The bond table in a range, with any `terms` joined to it."""
     given = set(options.given())
-    named = {
-        field: options.peek(option) or ""
-        for field, option in COLUMN_OPTIONS.items()
-        if option in given
+    stated = {
+        f: options.peek(option) or "" for f, option in COLUMN_OPTIONS.items() if option in given
     }
-    options.heeded.add("last_price_column")  # it is read only on a day when a quote is missing
-    finder = _Finder(dict.fromkeys(more_fields, ()) | SPELLINGS, named)
+    named = {field: heading for field, heading in stated.items() if heading_key(heading) != "none"}
+    unwanted = stated.keys() - named.keys()
+    # The last price is read only on a day when a quote is missing.
+    options.heeded.update(f"{field}_column" for field in ("last_price", *unwanted))
+    finder = _Finder(dict.fromkeys(more_fields, ()) | SPELLINGS, named, unwanted)
     required = ["maturity", *(() if COUPON in options else ["coupon"]), *named]
     if (terms := options[TERMS]) is None:
         sheet = finder.table("bonds", cells, required)
     else:
         own, other = finder.table("bonds", cells, ["id"]), finder.table("terms", terms, ["id"])
         sheet = joined(own, other, finder.field_of)
-        sheet = replace(sheet, places=finder.places(sheet.headings))
+        sheet = finder.under(sheet, sheet.headings)
+    headings, sheet = sheet.headings, _without_misleading_headings(sheet, finder, MARKET in given)
     if unnamed := [f for f in required if f not in sheet and f not in named]:
         sheet = with_terms_from_names(sheet, unnamed, options)
-    sheet.require_named(named)
+    whole = replace(sheet, headings=[*headings, *sheet.headings[len(headings) :]])
+    whole.require_named(named)
     if missing := [field for field in required if field not in sheet]:
-        raise _refusal(sheet, missing)
-    return _with_telling_id(replace(sheet, heeded=options.heeded).checked(), finder)
+        raise MissingColumnsError(whole, missing)
+    sheet.checked()
+    return _with_telling_id(replace(whole, heeded=options.heeded), finder)
 
 
+@dataclass(frozen=True)
 class _Finder:
-    def __init__(self, spellings: Spellings, named: Mapping[str, str]) -> None:
-        self.spellings, self.named = spellings, named
+    spellings: Spellings
+    named: Mapping[str, str]
+    unwanted: Container[str]
 
     def table(self, name: str, cells: Cells, wanted: Sequence[str]) -> HeadedTable:
-        return find_header(name, with_header(rows_of(name, cells)), self.places, wanted)
+        found = find_header(name, with_header(rows_of(name, cells)), self.places, wanted)
+        headed = with_isins_headed(found)
+        return found if headed is found else self.under(headed, headed.headings)
+
+    def under(self, sheet: HeadedTable, headings: Sequence[Any]) -> HeadedTable:
+        return replace(sheet, headings=headings, places=self.places(headings))
 
     def places(self, row: Sequence[Any]) -> dict[str, int]:
         """By the vendor's headings, a field's name or spelling, and failing those by words."""
@@ -81,10 +92,36 @@ class _Finder:
         for _, place, field in sorted(known):
             if field not in settled:
                 places.setdefault(field, place)
-        return places
+        return {field: place for field, place in places.items() if field not in self.unwanted}
 
     def field_of(self, heading: Any) -> str | None:
         return next(iter(self.places([heading])), None)
+
+
+def _without_misleading_headings(
+    sheet: HeadedTable, finder: _Finder, has_market: bool
+) -> HeadedTable:
+    """With a blank for each heading whose column is not its field, so that another may be."""
+    for field in [field for field in sheet.places if field not in finder.named]:
+        if field == "issuer":
+            misleads = _is_a_bonds_own_ticker(sheet, finder)
+        else:
+            misleads = field in sheet and holds_something_else(sheet, field, has_market)
+        if misleads:
+            place = sheet.places[field]
+            sheet = finder.under(
+                sheet, [*sheet.headings[:place], None, *sheet.headings[place + 1 :]]
+            )
+    return sheet
+
+
+def _is_a_bonds_own_ticker(sheet: HeadedTable, finder: _Finder) -> bool:
+    """An exchange gives each bond a ticker, and names the issuer in another column."""
+    if heading_key(sheet.heading("issuer")) != "ticker":
+        return False
+    tickers = filled_cells(sheet, sheet.places["issuer"])
+    has_other = sum(finder.field_of(cell) == "issuer" for cell in sheet.headings) > 1
+    return has_other and len(set(map(str, tickers))) == len(tickers)
 
 
 def _with_telling_id(sheet: HeadedTable, finder: _Finder) -> HeadedTable:
@@ -108,12 +145,3 @@ def _with_telling_id(sheet: HeadedTable, finder: _Finder) -> HeadedTable:
     best = next(filter(tells_apart, order), first) if len(order) > 1 else first
     places = {field: place for field, place in sheet.places.items() if field != "id"}
     return replace(sheet, places=places if best in names else places | {"id": best})
-
-
-def _refusal(sheet: HeadedTable, missing: list[str]) -> InputError:
-    missing = [*missing, *(["price"] if QUOTE_FIELDS.isdisjoint(sheet.places) else [])]
-    options = ", ".join(f"{field}_column=" for field in missing)
-    return InputError(
-        f"bonds has no {' or '.join(missing)} column: name the heading with {options} "
-        f"or give terms. Its header row reads {listed_headings(sheet.headings)}"
-    )

@@ -12,7 +12,7 @@ from bondrv.udfs.cells.options import Options, Reader
 from bondrv.udfs.cells.rates import read_rate_column
 
 TITLE_ROWS = 50  # how far down the header may lie
-_LISTED_HEADINGS = 7
+_LISTED_HEADINGS = 40
 
 Spellings = Mapping[str, Sequence[str]]  # a field's other headings, the likeliest first
 
@@ -130,7 +130,7 @@ def find_header(
     places_in: Callable[[Sequence[Any]], dict[str, int]],
     wanted: Sequence[str],
 ) -> HeadedTable:
-    """Under the first row with the `wanted` fields, or else under the one with the most fields."""
+    """Under the first row with the `wanted` fields, or else under the likeliest header."""
     best: tuple[int, dict[str, int]] = (0, {})
     for number, row in enumerate(rows[:TITLE_ROWS]):
         places = places_in(row)
@@ -138,11 +138,14 @@ def find_header(
             best = number, places
             break
         best = max(best, (number, places), key=lambda found: len(found[1]))
+    if not best[1]:
+        texts = [sum(isinstance(c, str) and not is_blank(c) for c in r) for r in rows[:TITLE_ROWS]]
+        best = next((n for n, count in enumerate(texts) if 2 * count > max(texts)), 0), {}
     return HeadedTable(name, rows[best[0]], rows[best[0] + 1 :], best[1], Faults())
 
 
 def listed_headings(row: Sequence[Any]) -> str:
-    headings = [text_of(cell)[:16] for cell in row if not is_blank(cell)]
+    headings = [text_of(cell)[:40] for cell in row if not is_blank(cell)]
     more = len(headings) - _LISTED_HEADINGS
     return ", ".join(headings[:_LISTED_HEADINGS]) + f" and {more} more" * (more > 0)
 

@@ -49,7 +49,7 @@ COLUMN_OPTIONS: dict[str, Option[str | None]] = {
     field: Option(
         f"{field}_column",
         f"The heading of the {field} column."
-        + " Any other column can be named in the same way." * (field == "maturity"),
+        + " Any other column is named likewise, and none ignores it." * (field == "maturity"),
         read_text,
         None,
         listed=field in ("maturity", "price"),
@@ -85,13 +85,17 @@ _WORDS = {
     "bid": ("bid", _PRICE),
     "ask": ("asked ask offered offer ofr", _PRICE),
     "dirty_price": ("dirty fullprice invoiceprice", f"{_PRICE} mid last bid ask"),
-    "price": ("price px prc mid closing", f"{_PRICE} last settlement trade traded"),
+    "price": ("price px prc mid closing", f"{_PRICE} last settlement trade traded share"),
     "yield": ("ytw ytm yield yld", f"{_YIELD} worst maturity mty redemption"),
     "id": (
         "isin cusip sedol figi wkn valor epic tidm identifier id symbol code",
         f"number no primary {_OF_A_BOND}",
     ),
-    "name": ("name description desc des", f"short long full {_OF_A_BOND}"),
+    "name": ("name description desc des", f"short long full investment holding {_OF_A_BOND}"),
+    "issuer": (
+        "issuer obligor borrower company emittent emittente emetteur émetteur emisor emissor",
+        f"name nm short long full legal description desc ticker of the {_OF_A_BOND}",
+    ),
     "product": ("product bondtype issuetype sectype", "type"),
     "inflation_factor": ("inflationfactor inflationratio indexratio indexfactor", "inflation cpi"),
     "currency": ("currency ccy crncy", f"code iso local trading {_OF_A_BOND}"),
@@ -103,7 +107,9 @@ _LIKE_A_PRICE = re.compile("price|px|prc|bid|ask|offer|clean|close|kurs|cours|pr
 _NO_QUOTE = re.compile(
     "yield|yld|yt[mwc]|call|put|issue|change|chg|size|qty|spread|date|cost|purchase|source|model"
 )
-_SECOND_BEST = re.compile("clos|eod|endofday|reference|due|usd|eur|gbp|chf|jpy|cad|aud")
+_SECOND_BEST = re.compile(
+    "clos|share|investment|holding|company|eod|endofday|reference|due|usd|eur|gbp|chf|jpy|cad|aud"
+)
 _LONGEST = 60
 
 
@@ -122,7 +128,7 @@ def field_by_words(heading: str) -> str | None:
 
 
 def is_second_best(heading: str) -> bool:
-    """Beside a plainer heading, it is likely an older or converted price, or a coupon's date."""
+    """Beside a plainer heading, it is likely something else, such as an older price."""
     return bool(_SECOND_BEST.search(heading_key(heading)))
 
 

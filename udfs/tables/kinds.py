@@ -17,6 +17,7 @@ from bondrv.udfs.cells.grid import text_of
 from bondrv.udfs.cells.numbers import read_numbers
 from bondrv.udfs.cells.options import Options
 from bondrv.udfs.tables.headed import HeadedTable
+from bondrv.udfs.tables.reference_rates import TYPE_FIELDS, with_reference_rate
 from bondrv.udfs.tables.terms import TERM_READERS
 from bondrv.udfs.tables.vendors import vendor_of
 
@@ -28,28 +29,27 @@ _KIND_WORDS = {
         Kind.LINKER: r"\btips\b|\b(treasury|tsy|ust?|govt)\b.*\btip\b|\binde?x.?link|\binflation"
         r"|\binfl\b|\blinkers?\b|\bi/l\b|\bilb\b|\([chr]pi\w*\)|\b[cr]pi.?link|€i\b",
         Kind.FIXED_TO_FLOAT: r"\b(fix(ed)?|fxd?).{0,4}(float|frn|flt)",
-        Kind.FLOATER: r"\bfrns?\b|\bfloating.rate|\bfloater|.\bfloat\b|\bfltg\b",
-        Kind.STRIP: r"\bstrip(s|ped)?\b",
+        Kind.FLOATER: r"\bfrns?\b|\bfloating.rate|\bfloater|.\bfloat\b|\bfltg\b|\bflt ra?te?\b",
+        Kind.STRIP: r"\bstri?p(s|p|ped)?\b",
         Kind.BILL: r"\b(t-?)?bills?\b",
     }.items()
 }
-_ANY_KIND_WORD = re.compile("tip|in[dfk]|i/l|ilb|pi|€i|fl[ot]|frn|strip|bill", re.IGNORECASE)
+_ANY_KIND_WORD = re.compile("tip|in[dfk]|i/l|ilb|pi|€i|fl[ot]|frn|stri?p|bill", re.IGNORECASE)
 _NO_COUPON = re.compile(r"(?i:\bzero\b)|^[A-Z]+ +\d\d/(\d\d/)?\d\d(\d\d)?$")
-_TYPE_FIELDS = ("type", "coupon_type", "product")
 
 
 def security_kinds(sheet: HeadedTable, options: Options) -> tuple[Column | None, BoolArray]:
-    """Kinds by the type columns, then by the name or an inflation factor; and the rows whose name
-    shows that they have no coupon."""
-    no_coupon = np.zeros(len(sheet), bool)
-    if sheet.places.keys().isdisjoint([*_TYPE_FIELDS, "name", "inflation_factor"]):
+    """Kinds by the type columns, then by the name, an inflation factor or a reference rate; and the
+    rows whose name shows that they have no coupon."""
+    no_coupon, floats = np.zeros(len(sheet), bool), with_reference_rate(sheet)
+    if not (floats.any() or sheet.places.keys() & {*TYPE_FIELDS, "name", "inflation_factor"}):
         return None, no_coupon
     kinds: Column = sheet.read("type", TERM_READERS["type"], options)
     said = [kinds.values]
     if own := vendor_of(sheet).kinds:
         words = read_texts("type", sheet.cells("type")).values
         said.insert(0, np.array([own.get(word.upper(), UNSTATED) for word in words], np.intp))
-    for field in _TYPE_FIELDS[1:]:
+    for field in TYPE_FIELDS[1:]:
         if field in sheet:
             column = sheet.read(field, TERM_READERS["type"], options)
             is_label = field == "product"
@@ -62,6 +62,7 @@ def security_kinds(sheet: HeadedTable, options: Options) -> tuple[Column | None,
         factor = sheet.read("inflation_factor", read_numbers, options).values
         # Some vendors give a nominal bond a factor of 0 or 1.
         said.append(np.where((factor > 0) & (factor != 1), Kind.LINKER, UNSTATED))
+    said.append(np.where(floats, Kind.FLOATER, UNSTATED))
     values = reduce(lambda first, later: np.where(first == UNSTATED, later, first), said)
     return replace(kinds, values=values, blank=kinds.blank & (values == UNSTATED)), no_coupon
 

@@ -33,11 +33,12 @@ from bondrv.udfs.cells.rates import RATE_UNIT, percent_twice
 from bondrv.udfs.tables.bond_table import TERMS_TABLE_OPTIONS, BondTable, read_bond_table
 from bondrv.udfs.tables.callables import suspect_yields
 from bondrv.udfs.tables.columns import with_date_order
-from bondrv.udfs.tables.headed import HeadedTable, listed_headings
+from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.headings import COLUMN_OPTIONS, field_by_words, looks_like_a_price
 from bondrv.udfs.tables.linkers import LinkerRows, of_the_index
 from bondrv.udfs.tables.market_data import MARKET_FIELDS, market_data, table_market
 from bondrv.udfs.tables.measures import QUOTE, QUOTE_OPTIONS, clean_at_quote, read_quote_column
+from bondrv.udfs.tables.missing import MissingColumnsError
 
 BOND_TABLE_OPTIONS: tuple[Option[Any], ...] = (*TERMS_TABLE_OPTIONS, PRICE_UNIT, *QUOTE_OPTIONS)
 # For functions whose curve is an argument.
@@ -233,10 +234,7 @@ def quote_fields(sheet: HeadedTable, options: Options) -> tuple[list[str], str]:
     if fields == ["last_price", "yield"] and "previous" in sheet.heading("last_price").lower():
         del fields[0]
     if not fields:
-        raise InputError(
-            "bonds has no quote: name the heading with price_column=, yield_column=, or "
-            f"bid_column= and ask_column=. Its header row reads {listed_headings(sheet.headings)}"
-        )
+        raise MissingColumnsError(sheet, [])
     return fields[:1], fields[0] if fields[0] in ("yield", "dirty_price") else measure or "price"
 
 

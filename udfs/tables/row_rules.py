@@ -36,6 +36,7 @@ EXCLUDE: Option[list[str] | None] = Option(
     "exclude", "Leaves out bonds whose id, name or type matches a pattern.", read_names, None
 )
 
+_FOREIGN = "left out: an ISIN of {} does not belong to {}; a market column gives each bond its own"
 _CURRENCY_CODES = {
     "$": "USD", "US$": "USD", "US DOLLAR": "USD", "€": "EUR", "EURO": "EUR",
     "£": "GBP", "GBX": "GBP", "STERLING": "GBP", "¥": "JPY", "YEN": "JPY",
@@ -65,14 +66,19 @@ def judge_rows(columns: BondColumns, options: Options, linkers: bool) -> tuple[B
     coupon = replace(
         coupon, values=np.where(no_coupon, 0, coupon.values), blank=coupon.blank & ~no_coupon
     )
-    one_market = MARKET in options and options[MARKET].height == 1 and "market" not in labels
-    if one_market and "id" in labels and (market := options[MARKET].values[0]) != GOVT:
+    if "id" in labels and (market := one_market(labels, options)) is not None:
         countries = np.array([id_[:2] if ISIN.fullmatch(id_) else "" for id_ in ids], object)
-        why = "left out: an ISIN of {} does not belong to {}; a market column gives each its own"
-        foreign = foreign_faults(countries, market, why)
+        foreign = foreign_faults(countries, market, _FOREIGN)
         faults.merge(foreign if len(foreign) < (countries != "").sum() else Faults())
     sheet = with_sides_joined(columns.sheet, ids, faults)
     return replace(columns, sheet=sheet, id=ids, coupon=coupon, terms=terms), faults
+
+
+def one_market(sheet: HeadedTable, options: Options) -> int | None:
+    """The market, if one is stated for the whole table."""
+    if MARKET not in options or options[MARKET].height != 1 or "market" in sheet:
+        return None
+    return None if (code := int(options[MARKET].values[0])) == GOVT else code
 
 
 def currencies_of(columns: BondColumns, options: Options) -> TextArray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from bondrv.core.bonds.terms import Kind
@@ -19,6 +20,10 @@ class Vendor:
     market: str = ""  # unless conventions are stated
     may_lack_header: bool = False  # then `headings` has every column, in order
     deals_same_day: bool = False  # its bid and ask settle on the day of the quote
+
+    @cached_property
+    def keys(self) -> set[str]:
+        return set(map(heading_key, self.headings.values()))
 
 
 VENDORS = {
@@ -44,12 +49,11 @@ VENDORS = {
 
 def vendor_of_header(row: Sequence[Any]) -> Vendor:
     keys = {heading_key(cell) for cell in row if isinstance(cell, str)}
-    known = (v for v in VENDORS.values() if keys.issuperset(map(heading_key, v.headings.values())))
-    return next(known, Vendor({}))
+    return next((each for each in VENDORS.values() if each.keys <= keys), Vendor({}))
 
 
 def vendor_of(sheet: HeadedTable) -> Vendor:
-    words = {cell.strip().upper() for cell in sheet.cells("type").flat if isinstance(cell, str)}
+    words = [text.strip().upper() for text in set(map(str, sheet.cells("type").flat))]
     marked = (v for v in VENDORS.values() if v.mark and any(w.startswith(v.mark) for w in words))
     return next(marked, None) or vendor_of_header(sheet.headings)
 

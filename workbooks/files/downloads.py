@@ -1,7 +1,6 @@
 """`Download`: one day's table of quotes, as a file or a part of one gives it."""
 
 import os
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ import numpy as np
 
 from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray
 from bondrv.core.doubts import Doubts
-from bondrv.core.faults import Code, InputError, code_of
+from bondrv.core.faults import InputError, commonest_fault
 from bondrv.core.rv.desk.day import MarketDay
 from bondrv.core.rv.desk.policy import DESK
 from bondrv.core.spreads.measures import MEASURES, Unit
@@ -29,7 +28,7 @@ from bondrv.udfs.tables.finding import TERMS
 from bondrv.udfs.tables.headed import HeadedTable
 from bondrv.udfs.tables.quotes import STALE_QUOTE, QuotedTable, quote_fields
 from bondrv.udfs.tables.settlement import SETTLE_BY
-from bondrv.workbooks.files.trade_dates import commonest, dates_in_column, undecided
+from bondrv.workbooks.files.trade_dates import commonest, date_of_file, dates_in_column
 from bondrv.workbooks.files.typed import Rows, settings_for, table_options, typed_rows
 
 Settings = Mapping[str, Any]
@@ -147,7 +146,7 @@ def dated_tables(
 ) -> list[DatedTable]:
     """A file's table; or one a date, if it quotes its bonds on several.
 
-    The date is that of its date column, else the one `named` in its name, else the one `given`.
+    The date is that of its date column, or else `date_of_file`.
     """
     options = table_options(settings)
     typed = typed_rows(rows, options)
@@ -173,16 +172,10 @@ def dated_tables(
     day = commonest(dates)
     if 2 * (dates == day).sum() > (~np.isnat(dates)).sum():
         return [DatedTable(source, day, typed.rows, typed.kinds, own, dates < day)]
-    if len(named) > 1:
-        raise undecided("its name", named)
-    if np.isnat(day := next(iter(named), given)):
-        raise InputError(
-            "it has no date column, and no date in its name: rename it as in "
-            "prices-2030-06-15.csv, or add --date"
-        )
-    return [
-        DatedTable(source, day, typed.rows, typed.kinds, own, np.zeros(len(body), bool), not named)
-    ]
+    day = date_of_file(source, named, rows, sheet, options, given)
+    is_undated, current = bool(np.isnat(day)), np.zeros(len(body), bool)
+    day = given if is_undated else day
+    return [DatedTable(source, day, typed.rows, typed.kinds, own, current, is_undated)]
 
 
 def _quotes_repeatedly(sheet: HeadedTable, dates: DateArray) -> bool:
@@ -200,8 +193,7 @@ def read_download(dated: DatedTable, cpi: Rows | None = None) -> Download:
         cells = as_cells("bonds", dated.rows)
         table = read_table_for(DESK, dated.date, cells, options, "settle", REPO.name)
     if not len(table.rows.kept):
-        reasons = Counter(s for s in table.rows.status() if code_of(s) is not Code.BLANK_ROW)
-        raise InputError(f"no row can be used, such as: {reasons.most_common(1)[0][0]}")
+        raise InputError(f"no row can be used, such as: {commonest_fault(table.rows.status())}")
     if cpi and not table.bonds.is_linker.any():  # or the screen would doubt the index
         options, heeded = _screen_options(settings), options.heeded
         options.heeded |= heeded

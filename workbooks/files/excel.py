@@ -21,6 +21,7 @@ from bondrv.udfs.tables.finding import find_bond_columns
 EXCEL_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MAX_UNPACKED_BYTES = 500_000_000
 
+_TAIL_BYTES = 100_000
 _DAY_ZERO = datetime(1899, 12, 31)
 _RESULT_SHEETS = ("Screen", "List")  # of a workbook from bondrv, whose quotes are on Bonds
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
@@ -37,6 +38,15 @@ _DAMAGE = (
 )
 
 ErrorCells = dict[tuple[int, int], str]
+
+
+class SeveralSheetsError(InputError):
+    def __init__(self, names: list[str]) -> None:
+        super().__init__(
+            f"the sheets {', '.join(names)} all hold bonds: save one as a file of its own, "
+            "or for the quotes of daily or screen choose it with --sheet"
+        )
+        self.names = names
 
 
 def read_excel_rows(content: bytes, sheet: str | None) -> list[list[Any]]:
@@ -58,10 +68,7 @@ def read_excel_rows(content: bytes, sheet: str | None) -> list[list[Any]]:
     if "Bonds" in with_bonds and _is_from_bondrv(content):
         with_bonds = [name for name in with_bonds if name not in _RESULT_SHEETS]
     if len(with_bonds) > 1:
-        raise InputError(
-            f"the sheets {', '.join(with_bonds)} all hold bonds: save one as a file of its own, "
-            "or for the quotes of bondrv screen choose it with --sheet"
-        )
+        raise SeveralSheetsError(with_bonds)
     return sheets[(with_bonds or filled or names)[0]]
 
 
@@ -136,7 +143,10 @@ def _inspect_archive(content: bytes) -> tuple[dict[str, ErrorCells], dict[str, s
 def _excess(name: str, xml: bytes) -> str | None:
     """One stray cell in a far corner would make calamine build the whole rectangle."""
     letters, height = set(), 0
-    for cell in _FILLED_CELL.finditer(xml):
+    # Rows come in order, so the last of them may show at once that there are too many.
+    last = list(_FILLED_CELL.finditer(xml[-_TAIL_BYTES:]))
+    is_long = bool(last) and int(last[-1][2]) > MAX_ROWS + 100
+    for cell in last if is_long else _FILLED_CELL.finditer(xml):
         letters.add(cell[1])
         height = max(height, int(cell[2]))
     width = max((xl_cell_to_rowcol(f"{each.decode()}1")[1] + 1 for each in letters), default=0)

@@ -42,12 +42,14 @@ def read_record(
     date: np.datetime64 = NO_DATE,
     track: Track = untracked,
     cpi: Rows | None = None,
+    sheet: str | None = None,
 ) -> Record:
     """From files, or from tables under files' names. `date` is for a file that has none."""
     paths = list(map(Path, files))
     names = [path.name for path in paths]
     sources = names if len(set(names)) == len(names) else list(map(str, paths))
-    each_file = zip(paths, sources, dates_in_names(names, table_options(settings)), strict=True)
+    in_names = dates_in_names(names, table_options(settings), short=bool(np.isnat(date)))
+    each_file = zip(paths, sources, in_names, strict=True)
     found: list[tuple[Download, float]] = []
     unused: list[Unused] = []
     no_bonds: dict[str, Path] = {}
@@ -55,7 +57,7 @@ def read_record(
     for path, source, named in track(list(each_file), "Reading files"):
         rows: Rows = []
         try:
-            rows = files[source] if isinstance(files, Mapping) else _rows_of(path)
+            rows = files[source] if isinstance(files, Mapping) else _rows_of(path, sheet)
             tables = dated_tables(source, rows, settings, named, date)
         except InputError as error:
             cause = error.__cause__  # which does not name the file again
@@ -93,9 +95,9 @@ def read_record(
     )
 
 
-def _rows_of(path: Path) -> Rows:
+def _rows_of(path: Path, sheet: str | None) -> Rows:
     refuse_own_workbook(path)
-    refuse_own_table(rows := read_quote_file(path))
+    refuse_own_table(rows := read_quote_file(path, sheet))
     return rows
 
 

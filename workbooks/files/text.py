@@ -20,7 +20,7 @@ from bondrv.udfs.tables.headings import SPELLINGS
 _UNICODE = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 # Windows' code pages for Western Europe, Russia, Japan, China and Korea.
 _CODE_PAGES = ["cp1252", "cp1251", "cp932", "gbk", "cp949"]
-_SEPARATORS = "\t;|,"  # the comma last, since it may be a decimal mark
+_SEPARATORS = "\t;|@~^,"  # the comma last, since it may be a decimal mark
 _MAX_LINES = MAX_ROWS + 100  # with room for titles and footers
 _NAME_HEADINGS = {word for field in ("id", "name", "issuer") for word in (field, *SPELLINGS[field])}
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,11})(\.\d+)?|-?\d\.\d+[eE]-\d\d?", re.ASCII)
@@ -62,7 +62,7 @@ def _separator(sample: str) -> str:
         width, rows = max(widths.items(), key=lambda item: item[1], default=(0, 0))
         return rows, width > 2
 
-    best = max(_SEPARATORS, key=regularity)
+    best = max((mark for mark in _SEPARATORS if mark in sample), key=regularity, default=",")
     lines = sum(bool(line.strip()) for line in sample.splitlines())
     aligned = len(re.findall(r"^.*\S {2,}\S.*\S {2,}\S", sample[:20_000], re.MULTILINE))
     return best if regularity(best)[0] > (lines / 2 if aligned > 2 else 0) else ""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondrv.core.arrays import BoolArray, DateArray, IntArray, TextArray
-from bondrv.core.bonds.issuers import issuer_key
+from bondrv.core.bonds.issuers import folded, issuer_key
 from bondrv.core.faults import Code, Fault, Faults
 from bondrv.core.rv.desk.day import MarketDay
 from bondrv.core.rv.desk.policy import Grouping
@@ -42,7 +42,7 @@ def groups_of(day: MarketDay, grouping: Grouping) -> Groups:
         return Groups(number, np.array([_EVERY_BOND], object), np.zeros(1, np.intp))
     labels = _labels(day, grouping).tolist()
     families = list(zip(day.currency.tolist(), day.bonds.bonds.is_linker.tolist(), strict=True))
-    compared = issuer_key if grouping is Grouping.ISSUER else str.lower
+    compared = issuer_key if grouping is Grouping.ISSUER else folded
     key_of = {label: compared(label) for label in set(labels)}
     keys = list(zip(map(key_of.__getitem__, labels), families, strict=True))
     first = {key: row for row, key in reversed(list(enumerate(keys)))}

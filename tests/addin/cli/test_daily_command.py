@@ -211,7 +211,7 @@ def test_a_cure_is_spelt_as_a_flag(capsys, command):
     save_days(Path("bare"), {NEWEST: [["id", "price"], ["A", 99.5]]})
     assert main([*command.split(), f"bare/{NEWEST}"]) == 2
     err = capsys.readouterr().err
-    assert "with --set maturity_column=" in err
+    assert "--set maturity_column=" in err
     assert "give --terms FILE" in err
 
 

@@ -86,10 +86,10 @@ def test_the_report_names_the_columns_that_it_used(capsys, tmp_path):
     ) in capsys.readouterr().out
 
 
-def test_a_refusal_marks_a_shortened_list_of_headings(capsys):
+def test_a_refusal_lists_every_heading(capsys):
     assert main(case_of(14)[0]) == 2
     assert "price_column=" in (err := capsys.readouterr().err)
-    assert "and 5 more" in err
+    assert "kyno, " in err and "tcusip, tmatdt" in err
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import TextArray
+from bondrv.core.bonds.terms import Kind
 from bondrv.core.curves.fits.settings import Model
 from bondrv.core.rv.desk.day import MarketDay
 from bondrv.core.rv.desk.policy import Grouping, Policy
@@ -23,6 +24,7 @@ from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.headed import heading_key
 from bondrv.udfs.tables.linkers import LinkerRows
 from bondrv.udfs.tables.market_data import table_market
+from bondrv.udfs.tables.other_markets import doubt_several_issuers
 from bondrv.udfs.tables.quotes import QuotedTable, read_quoted_table
 
 GROUP_BY: Option[str] = Option(
@@ -95,6 +97,8 @@ def read_day(
     else:
         stated = stated_groups(table, policy.grouping, options)
     labels, currency = table.labels, table.currency[table.rows.kept]
+    if "issuer" in table.sheet and "market" not in table.sheet:
+        doubt_several_issuers(labels.take((table.bonds.kind <= Kind.BOND).nonzero()[0]))
     season = table.unadjusted_linkers
     return table, MarketDay(
         date, bonds, labels, labels.id, currency, stated, season, market, unreadable

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bondrv.core.faults import InputError
+from bondrv.core.faults import InputError, commonest_fault
 from bondrv.core.rv.desk.past import Past
 from bondrv.core.rv.desk.policy import DESK
 from bondrv.udfs import RV_SCREEN
@@ -121,7 +121,7 @@ def _screened(download: Download) -> ScreenedTable:
     judged = found.screened.found.screen
     if np.isnan(judged.rank).all():
         statuses = found.table.rows.status(judged.status)
-        raise InputError(f"no bond can be ranked, such as: {statuses[0]}")
+        raise InputError(f"no bond can be ranked, such as: {commonest_fault(statuses)}")
     return found
 
 

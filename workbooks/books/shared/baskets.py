@@ -1,6 +1,6 @@
 """`Basket`: the quotes and settings from which a screen is computed and its workbook is built."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sized
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -18,6 +18,14 @@ from bondrv.workbooks.kit import Area, Sheet
 MAX_WORKBOOK_ROWS = 20_000
 _LEAST_ROWS, _MOST_SPARE_ROWS, _LEAST_COLUMNS = 500, 200, 16
 _FORMATS = {"date": look.INPUT_DATE, "rate": look.INPUT_PERCENT, "price": look.INPUT_PRICE}
+
+
+def require_room(source: str, rows: Sized) -> None:
+    if len(rows) > MAX_WORKBOOK_ROWS:
+        raise InputError(
+            f"{source} has {len(rows):,} rows, and a workbook takes at most "
+            f"{MAX_WORKBOOK_ROWS:,}: write a .csv instead"
+        )
 
 
 @dataclass(frozen=True)
@@ -47,11 +55,7 @@ class Basket:
 
     def for_a_workbook(self) -> "Basket":
         """With real dates and numbers, so that what a user types is of a kind with them."""
-        if len(self.rows) > MAX_WORKBOOK_ROWS:
-            raise InputError(
-                f"{self.source} has {len(self.rows):,} rows, and a workbook takes at most "
-                f"{MAX_WORKBOOK_ROWS:,}: write a .csv instead"
-            )
+        require_room(self.source, self.rows)
         return self._typed if self.kinds is None else self
 
     def cell_settings(self) -> dict[str, Any]:
