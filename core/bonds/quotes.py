@@ -37,7 +37,7 @@ class Quotes:
     def with_left_over(self, unchanged: BoolArray) -> "Quotes":
         """With these quotes known not to be the day's own."""
         old = Faults(self.left_over)
-        old.add(unchanged, "stale: the price is not known to be of this date", Code.STALE)
+        old.add(unchanged, "stale: the price seems left over from an earlier date", Code.STALE)
         return replace(self, stale=Faults(self.stale | old), left_over=old)
 
     def suspecting(self, more: Faults) -> "Quotes":
