@@ -86,7 +86,7 @@ def screen_day(given: MarketDay, policy: Policy) -> ScreenedDay:
         judged = without_seasonal_signals(judged, day.bonds.priced, day.holds_season)
     if not policy.fits_repeats:
         judged = with_one_signal_a_bond(judged, day)
-    # Where old prices leave a group without a curve, they are the cause to name.
-    no_curve = judged.status.has([Code.NO_CURVE, Code.FEW_BONDS], len(day.key))
+    # Where old prices leave a bond without a curve, they are the cause to name.
+    no_curve = judged.status.has([Code.NO_CURVE, Code.FEW_BONDS, Code.BEYOND_CURVE], len(day.key))
     judged.status.update(day.bonds.quotes.left_over.where(no_curve))
     return ScreenedDay(day, groups, grouped.left_out, policy, replace(found, screen=judged))
