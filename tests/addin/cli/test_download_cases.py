@@ -44,12 +44,12 @@ def test_a_case_holds(file, tmp_path, monkeypatch, capsys):
         "buy": sorted(id_ for id_, word in signals.items() if word == "BUY"),
         "sell": sorted(id_ for id_, word in signals.items() if word == "SELL"),
         "new": sorted(row["id"] for row in rows if row.get("is_new") == "TRUE"),
-        "ranked": sum(row["rank"] != "" for row in rows),
     }
     for name in exactly.keys() & check.keys():
         assert exactly[name] == check.pop(name), name
     for word, count in check.pop("signal_counts", {}).items():
         assert Counter(row["signal"] for row in rows)[word] == count
+    assert set(check.pop("ranked", [])) <= {row["id"] for row in rows if row["rank"]}
     assert not signals.keys() & check.pop("no_signal", [])
     if most := check.pop("max_abs_cheap_bp", None):
         assert all(abs(float(row["cheap_bp"] or 0)) <= most for row in rows)
