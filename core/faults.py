@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
+from typing import Self
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class Code(StrEnum):
     NO_QUOTE = auto()
     NO_RATING = auto()
     NO_CURVE = auto()
+    FAILED_FIT = auto()
     SUSPECT = auto()
     REPEATED = auto()
     CROSSED = auto()
@@ -38,6 +40,7 @@ class Code(StrEnum):
     NOT_COMPARABLE = auto()
     BEYOND_CURVE = auto()
     NO_ISSUER = auto()
+    MIXED = auto()
     FEW_BONDS = auto()
     FEW_NEIGHBOURS = auto()
     SEASONAL = auto()
@@ -52,7 +55,7 @@ class Fault(str):
 
     code: Code
 
-    def __new__(cls, message: str, code: Code | None = None) -> "Fault":
+    def __new__(cls, message: str, code: Code | None = None) -> Self:
         fault = super().__new__(cls, message)
         fault.code = code or Code.OTHER
         return fault

@@ -120,6 +120,7 @@ MARKETS = {
 
 MARKET_NAMES = tuple(MARKETS)  # a market's code is its place here
 CURRENCIES = np.array([market.currency for market in MARKETS.values()], object)  # by code
+IS_GOVERNMENT = np.array([bool(market.countries) for market in MARKETS.values()])  # by code
 
 TRADERS_NAMES = {
     "UST": "US_TREASURY", "GILT": "UK_GILT", "UKT": "UK_GILT", "BUND": "DE_BUND", "DBR": "DE_BUND",

@@ -3,17 +3,24 @@
 import numpy as np
 
 from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray
+from bondrv.core.bonds.chains import longest_chain
 from bondrv.core.bonds.quotes import Quotes
 from bondrv.core.bonds.workouts import Priced
 from bondrv.core.faults import Code, Fault, Faults
 
 _FAR, _FAR_WITH_OPTION, _DEVIATIONS = 100 * BP, 500 * BP, 10
 _NEIGHBOURS, _NEAREST, _LEAST_GROUP = 9, 5, 3
+_LEAST_CLUSTER = 3  # fewer cannot outvote their nearest neighbours
 _TO_DEVIATION = 2.0  # normal noise lies a median 0.5 deviations from the running median of five
 # The most that a real curve has moved between neighbours: a step, and a slope in log(1 + years).
 _STEP, _SLOPE = 50 * BP, 200 * BP
+_SHORT_SLOPE = 3  # times the level of yields: the short end of a distressed curve is that steep
 _AGREES, _CONTRADICTS = 5 * BP, 10 * BP
 _MATERIAL = 0.05  # price points; near maturity a rounded price moves the yield a long way
+
+
+class FarOff(Fault):
+    """The fault of a bond that is suspect only for where it lies among the others."""
 
 
 def outlying_yields(
@@ -26,21 +33,37 @@ def outlying_yields(
     """
     rows = (np.isfinite(yields) & (group >= 0)).nonzero()[0]
     rows = rows[np.lexsort((yields[rows], years[rows], group[rows]))]
-    years, yields, group = years[rows], yields[rows], group[rows]
+    has_option = np.zeros(len(years), bool) if has_option is None else has_option
+    faults = Faults()
+    for errors_of in (_cluster_errors, _lone_errors):
+        errors = errors_of(years[rows], yields[rows], group[rows], has_option[rows])
+        for row, error in zip(rows[errors != 0].tolist(), errors[errors != 0], strict=True):
+            faults[row] = far_off(error, "its neighbours'")
+        rows = rows[errors == 0]
+    return faults
+
+
+def far_off(error: float, reference: str) -> FarOff:
+    return FarOff(
+        f"suspect: its yield is {abs(error) / BP:,.0f} bp {'above' if error > 0 else 'below'} "
+        f"{reference}; check the price and the kind of bond",
+        Code.SUSPECT,
+    )
+
+
+def _lone_errors(
+    years: FloatArray, yields: FloatArray, group: IntArray, has_option: BoolArray
+) -> FloatArray:
+    """How far off each suspect is, and 0 for the rest. Bonds are in order of group and maturity."""
     start, end = group.searchsorted(group), group.searchsorted(group, "right")
     errors = yields - _running_median(yields, start, end, _NEIGHBOURS)
-    limit = _FAR if has_option is None else np.where(has_option[rows], _FAR_WITH_OPTION, _FAR)
-    far = (np.abs(errors) > limit) & (end - start >= _LEAST_GROUP)
-    far &= np.abs(errors) * years * 100 > _MATERIAL
+    far = np.abs(errors) > np.where(has_option, _FAR_WITH_OPTION, _FAR)
+    far &= (end - start >= _LEAST_GROUP) & _is_material(errors, years)
 
-    faults, place = Faults(), np.log1p(years)
-    if not far.any():
-        return faults
-    # A narrow window follows the curve's slope, which is then not taken for scatter.
-    scatter = np.abs(yields - _running_median(yields, start, end, _NEAREST))
+    found, place = np.zeros(len(years)), np.log1p(years)
     for first in np.unique(start[far]).tolist():
         own = np.arange(first, end[first])
-        deviation = _TO_DEVIATION * np.median(scatter[own])
+        deviation = _deviation(yields[own])
         if far[own].mean() > 1 / 3:  # then the curve itself is wild, as a distressed issuer's is
             deviation = max(deviation, _TO_DEVIATION * np.median(np.abs(errors[own])))
         odd = far[own] & (np.abs(errors[own]) > _DEVIATIONS * deviation)
@@ -49,13 +72,57 @@ def outlying_yields(
             nearest = sound[np.abs(place[sound] - place[row]).argsort(kind="stable")[:2]]
             gap = np.abs(place[nearest] - place[row])
             if (np.abs(yields[nearest] - yields[row]) > _STEP + _SLOPE * gap).all():
-                faults[int(rows[row])] = Fault(
-                    f"suspect: its yield is {abs(errors[row]) / BP:,.0f} bp "
-                    f"{'above' if errors[row] > 0 else 'below'} its neighbours'; "
-                    "check the price and the kind of bond",
-                    Code.SUSPECT,
-                )
-    return faults
+                found[row] = errors[row]
+    return found
+
+
+def _cluster_errors(
+    years: FloatArray, yields: FloatArray, group: IntArray, has_option: BoolArray
+) -> FloatArray:
+    """The same for wild prices that lie together, and would vouch for each other as neighbours."""
+    found, place = np.zeros(len(years)), np.log1p(years)
+    jumps = (np.abs(np.diff(yields)) > _STEP / 2 + _SLOPE * np.diff(place)) & (np.diff(group) == 0)
+    for number in np.unique(group[1:][jumps]).tolist():
+        own = slice(group.searchsorted(number), group.searchsorted(number, "right"))
+        errors = _off_the_chain(place[own], yields[own])
+        wild = np.abs(errors) > np.where(has_option[own], _FAR_WITH_OPTION, _STEP)
+        wild &= _is_material(errors, years[own])
+        company = np.convolve(wild, np.ones(_NEIGHBOURS))[_NEIGHBOURS // 2 :][: len(wild)]
+        if (together := wild & (company >= _LEAST_CLUSTER)).any():
+            found[own] = np.where(together | wild & (np.abs(errors) > _FAR), errors, 0)
+    return found
+
+
+def _off_the_chain(place: FloatArray, yields: FloatArray) -> FloatArray:
+    """How far bonds lie from a curve that most of the group is on; 0 where it could reach them."""
+    deviation, level = _deviation(yields), abs(float(np.median(yields)))
+    step, slope = max(_STEP / 2, _DEVIATIONS / 2 * deviation), max(_SLOPE, level / 2)
+    chain = longest_chain(place, yields, step, slope)
+    if chain.sum() < _NEAREST or chain.mean() <= 1 / 2:
+        return np.zeros(len(place))
+    known = place[chain]
+    errors = yields - np.interp(place, known, yields[chain])
+    # Where the chain is only the larger of two broad families, the rest are not wild.
+    trend = np.interp(place, known, _medians(yields[chain], _NEIGHBOURS))
+    deviation = max(deviation, _TO_DEVIATION * float(np.median(np.abs(yields - trend))))
+    after = known.searchsorted(place).clip(1, len(known) - 1)
+    gap = np.minimum(np.abs(known[after] - place), np.abs(known[after - 1] - place))
+    reach = step + gap * np.where(place < known[0], slope + _SHORT_SLOPE * level, slope)
+    return np.where(~chain & (np.abs(errors) > reach.clip(_DEVIATIONS * deviation)), errors, 0)
+
+
+def _is_material(errors: FloatArray, years: FloatArray) -> BoolArray:
+    return np.abs(errors) * years * 100 > _MATERIAL
+
+
+def _deviation(yields: FloatArray) -> float:
+    """Of one group. A narrow window follows the slope, which is then not taken for noise."""
+    return _TO_DEVIATION * float(np.median(np.abs(yields - _medians(yields, _NEAREST))))
+
+
+def _medians(yields: FloatArray, width: int) -> FloatArray:
+    start = np.zeros(len(yields), np.intp)
+    return _running_median(yields, start, start + len(yields), width)
 
 
 def _running_median(values: FloatArray, start: IntArray, end: IntArray, width: int) -> FloatArray:

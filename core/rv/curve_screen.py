@@ -14,6 +14,7 @@ from bondrv.core.curves.fits.settings import FitSettings
 from bondrv.core.curves.fits.smooth import FREE_PARAMETERS, noise_in, precision
 from bondrv.core.faults import Code, Faults, Solved
 from bondrv.core.options.rights import needs_lattice
+from bondrv.core.rv.mixed import vetted_benchmark, without_signals
 from bondrv.core.rv.screen import (
     FairValue,
     Scale,
@@ -42,6 +43,7 @@ class Yardstick:
     faults: Faults  # the bonds whose own market data cannot be read
     leave_one_out: bool = False
     bills_apart: bool = False  # bills and strips are valued, but neither fitted nor judged
+    vets_groups: bool = False  # bonds that look too mixed to share a curve get no signal
 
     def take(self, rows: IntArray) -> "Yardstick":
         return replace(self, market=self.market.take(rows), faults=self.faults.take(rows))
@@ -98,9 +100,12 @@ def screen_bonds(
     end = np.where(yardstick.optioned(bonds), terms.maturity, priced.flows.end)
     years, apart = days_between(terms.settle, end) / 365, yardstick.apart(bonds)
 
-    benchmark, fitted = None, np.zeros(len(years), bool)
+    benchmark, fitted, mixed = None, np.zeros(len(years), bool), ""
     if curve is None:
-        benchmark = bonds.benchmark(settings, yardstick.fits(bonds), issuer)
+        if yardstick.vets_groups and issuer is None:
+            benchmark, mixed = vetted_benchmark(bonds, settings, yardstick.fits(bonds))
+        else:
+            benchmark = bonds.benchmark(settings, yardstick.fits(bonds), issuer)
         fitted[benchmark.rows] = True
         curve, population = benchmark.curve, fitted
     else:
@@ -123,7 +128,9 @@ def screen_bonds(
         faults.merge(yields.faults)
         fair = fair_value_at_yields(priced, Solved(yields.value, faults))
 
-    unjudged = Faults()
+    # A blank issuer explains a far gap, and already withholds the signal.
+    has_issuer = ~bonds.quotes.stale.has([Code.NO_ISSUER], len(years))
+    unjudged = benchmark.suspect.where(has_issuer) if benchmark else Faults()
     unjudged.add(
         apart, "a bill or strip: valued on the bonds' curve, but not ranked", Code.BILL_OR_STRIP
     )
@@ -149,6 +156,7 @@ def screen_bonds(
         out_of_reach=unjudged,
         scale=scale,
     )
+    judged = without_signals(judged, mixed)
     judged.z_score[apart] = np.nan
     trusted = benchmark.trust > 0 if benchmark else fitted
     return Screening(

@@ -85,9 +85,8 @@ def _fit(model: Model | None, settle: np.datetime64, cells: Cells, options: Opti
     if is_govt or implied_market(table.sheet, options) == "GOVT":
         _doubt_several_governments(table.id[rows.kept][benchmark.rows])
     errors_bp = benchmark.cheap_bp[benchmark.rows]
-    return fit_block(
-        benchmark.result, errors_bp, filled - len(errors_bp), len(table.quotes.suspect)
-    )
+    suspects = len(table.quotes.suspect | benchmark.suspect)
+    return fit_block(benchmark.result, errors_bp, filled - len(errors_bp), suspects)
 
 
 @worksheet_function(

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ from bondrv.udfs.tables.finding import find_bond_columns
 from bondrv.workbooks.files.downloads import Download, Settings, dated_tables, read_download
 from bondrv.workbooks.files.own_output import refuse_own_table, refuse_own_workbook
 from bondrv.workbooks.files.quotes import read_quote_file
-from bondrv.workbooks.files.trade_dates import dates_in_names
+from bondrv.workbooks.files.trade_dates import dates_in_names, today
 from bondrv.workbooks.files.typed import Rows, table_options
 from bondrv.workbooks.files.vetting import Unused, vetted
 
@@ -157,7 +156,7 @@ def _one_a_date(found: list[tuple[Download, float]], unused: list[Unused]) -> li
 
 def _without_future_dates(downloads: list[Download], unused: list[Unused]) -> list[Download]:
     """Tomorrow is allowed for, since the file may come from another time zone."""
-    tomorrow = np.datetime64(datetime.now(), "D") + 1
+    tomorrow = today() + 1
     if all(each.date > tomorrow for each in downloads):
         return downloads
     why = "it is dated after tomorrow: correct its date"

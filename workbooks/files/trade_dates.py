@@ -75,7 +75,7 @@ def _dates_in(texts: Sequence[str], options: Options) -> list[Days]:
 
 def _short_dates(stems: Sequence[str]) -> list[Days]:
     """261221 may have its year, its day or its month first, but a folder keeps to one order."""
-    today = np.datetime64(date.today())
+    today = today()
     readings = np.full((3, len(stems)), NO_DATE)
     for row, stem in enumerate(stems):
         for a, b, c in _SIX_DIGITS.findall(stem)[:1]:
@@ -188,3 +188,7 @@ def _likeliest(readings: list[DateArray]) -> list[DateArray]:
 
 def _under(order: str | None) -> Options:
     return parse_options("", {DATE_ORDER.name: DATE_ORDER}, [DATE_ORDER.name, order])
+
+
+def today() -> np.datetime64:
+    return np.datetime64(date.today())

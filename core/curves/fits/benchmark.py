@@ -1,7 +1,7 @@
 """The way into the fits: priced bonds and settings in; a curve and the residuals out."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,8 @@ from bondrv.core.bonds.yields import compounding_frequency, yield_from_dirty_pri
 from bondrv.core.caches import content_cache
 from bondrv.core.curves.curve import continuous_from_rate
 from bondrv.core.curves.fits.basket import Basket, Payments
+from bondrv.core.curves.fits.failure import refuse_failed
+from bondrv.core.curves.fits.far_gaps import could_be_far, far_gaps
 from bondrv.core.curves.fits.fitters import (
     Fit,
     TooFewError,
@@ -30,7 +32,7 @@ from bondrv.core.faults import Code, Fault, Faults, InputError, Solved
 
 MAX_REFITS = 2_000
 MAX_RATES = 1_000
-_SHAPE_ROUNDS = 3
+_SHAPE_ROUNDS = _VETTING_ROUNDS = 3
 _LARGEST_KEPT = 10_000  # bonds
 
 
@@ -52,6 +54,12 @@ class BasketFit:
         """Each bond's weighted squared error. The model minimises their sum."""
         errors = _model_quotes(self.curve, self.basket) - _market_quotes(self.curve, self.basket)
         return (self.fit.weights * errors[:, 0]) ** 2
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def errors(self) -> FloatArray:
+        """Each bond's yield less the model's, to first order."""
+        return _yield_errors(self.curve, self.basket)
 
     def _curve_without(self, row: int, slight: bool) -> FittedCurve:
         """The curve refitted without one bond. The others keep their trust."""
@@ -116,6 +124,7 @@ class Benchmark:
     everyone: Basket
     rows: IntArray  # the bonds that were fitted
     result: BasketFit
+    suspect: Faults = field(default_factory=Faults)  # too far from a smooth curve to be fitted
 
     @property
     def curve(self) -> FittedCurve:
@@ -282,9 +291,45 @@ def fit_benchmark(
     )
     basket = everyone if len(rows) == len(everyone) else everyone.take(rows)
     if issuer is not None:
-        return Benchmark(priced, everyone, rows, _fit_shape(basket, settings, issuer[rows]))
-    fit = _recent_fit if len(basket) <= _LARGEST_KEPT else _fit_basket
-    return Benchmark(priced, everyone, rows, fit(basket, settings))
+        benchmark = Benchmark(priced, everyone, rows, _fit_shape(basket, settings, issuer[rows]))
+    else:
+        benchmark = Benchmark(priced, everyone, rows, _fit_or_recall(basket, settings))
+        if settings.model is Model.SMOOTH:
+            benchmark = _without_far_gaps(benchmark)
+    refuse_failed(benchmark.result.basket, benchmark.result.errors)
+    return benchmark
+
+
+def _fit_or_recall(basket: Basket, settings: FitSettings) -> BasketFit:
+    return (_recent_fit if len(basket) <= _LARGEST_KEPT else _fit_basket)(basket, settings)
+
+
+def _without_far_gaps(benchmark: Benchmark) -> Benchmark:
+    """Far gaps widen the noise that they are measured in, so losing some can show up more."""
+    everyone, settings = benchmark.everyone, benchmark.result.settings
+    for _ in range(_VETTING_ROUNDS):
+        suspect, rows = Faults(_far_gaps(benchmark) | benchmark.suspect), benchmark.rows
+        kept = rows[suspect.good(len(everyone))[rows]]
+        if len(kept) == len(rows):
+            return replace(benchmark, suspect=suspect)
+        result = _fit_or_recall(everyone.take(kept), settings)
+        benchmark = replace(benchmark, rows=kept, result=result, suspect=suspect)
+    return benchmark
+
+
+def _far_gaps(benchmark: Benchmark) -> Faults:
+    """Among the bonds that were fitted, and those like them that were not."""
+    everyone, bonds, rows = benchmark.everyone, benchmark.priced.flows.bonds, benchmark.rows
+    fit, years = benchmark.result, everyone.years
+    errors = fit.errors if len(rows) == len(years) else _yield_errors(fit.curve, everyone)
+    if not could_be_far(errors):
+        return Faults()
+    judged = is_benchmark(bonds, Model.SMOOTH) & ~is_bill_or_strip(bonds) & ~bonds.has_options
+    judged &= fit.settings.covers(years) & (years <= fit.curve.span[1])
+    judged[rows] = True
+    unit_bp, lonely = benchmark.deviations()
+    cheap_bp = np.where(judged & ~lonely, benchmark.cheap_bp, np.nan)
+    return far_gaps(cheap_bp, unit_bp, everyone.duration)
 
 
 @np.errstate(all="ignore")

@@ -28,7 +28,7 @@ def robust_trust(
     if spare < 2:
         return trust
     # A wild price can wreck a first fit beyond recovery, so neighbours have the first word.
-    neighbours = _neighbours(years, yields)
+    neighbours = neighbours_of(years, yields)
     crowded = years[neighbours[:, -1]] < _CLOSE * years[neighbours[:, 0]]
     errors = yields - np.median(yields[neighbours], axis=1)
     trust = _trust(errors, max(_scale(errors, 0), _LEAST_FIRST_SCALE), spare)
@@ -54,7 +54,7 @@ def trust_in(years: FloatArray, errors: FloatArray) -> FloatArray:
     return robust_trust(years, centred, lambda _: centred, parameters=1)
 
 
-def _neighbours(years: FloatArray, yields: FloatArray) -> IntArray:
+def neighbours_of(years: FloatArray, yields: FloatArray) -> IntArray:
     """A row a bond: the bonds around it, itself included, in order of maturity."""
     # Yields break ties, so that the order of the rows cannot matter.
     order, width = np.lexsort((yields, years)), min(_NEIGHBOURS, len(years))

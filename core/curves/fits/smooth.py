@@ -25,6 +25,9 @@ _STIFFNESSES = np.logspace(-6, 4, 101)
 _PIVOT = 0.1  # a stiffness in the middle of those, about which the others are solved
 _NEIGHBOURS = 5
 _FIRST_NOISE_BP = 10.0
+# A bond's premium is taken from the curve, so the slope feeds on itself: a change in the curve
+# comes back as this share of itself, and from 1 on it would grow with every pass.
+_MOST_FEEDBACK = 0.5
 _NO_FIT = "the smooth fit did not converge: look for mistyped prices, or add other maturities"
 
 
@@ -86,9 +89,14 @@ def fit_smooth(
     rates = continuous_from_rate(basket.yields[:, 0], basket.frequency)
     design, target = _design_at_own_yields(basket, rates, basis), rates / BP
     trust = _first_trust(basket.years, target)
+    steepest = _MOST_FEEDBACK / (basket.duration * basket.dirty / 10 * BP).max()
     for number in range(_PASSES):
         design[:, -1] *= with_premium
         solution, stiffness, covariance = _solve(design, target, trust * counts, sharpness, bends)
+        if abs(solution[-1]) > steepest:
+            solution, covariance = _with_slope(
+                np.sign(solution[-1]) * steepest, solution, covariance
+            )
         leverage = ((design @ covariance) * design).sum(axis=1) * trust * counts * sharpness**2
         leverage = leverage.clip(0, 1 - 1e-9)
         errors = (target - design @ solution) * sharpness / np.sqrt(1 - leverage)
@@ -112,6 +120,14 @@ def fit_smooth(
     if not with_premium:
         covariance[-1, -1] = 0
     return curve, Smoothing(trust, leverage, stiffness, noise, splines, covariance)
+
+
+def _with_slope(
+    slope: float, solution: FloatArray, covariance: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The best solution that has this premium slope, and its covariance."""
+    along = covariance[-1] / covariance[-1, -1]
+    return solution + along * (slope - solution[-1]), covariance - np.outer(along, covariance[-1])
 
 
 def _bends(splines: Any, knots: FloatArray) -> FloatArray:

@@ -9,12 +9,14 @@ from bondrv.core.bonds.terms import Bonds
 from bondrv.core.curves.curve import Curve, continuous_from_rate, rate_from_continuous
 from bondrv.core.curves.fits.benchmark import can_be_fitted
 from bondrv.core.curves.fits.candidates import Candidates
+from bondrv.core.curves.fits.far_gaps import far_gaps
 from bondrv.core.curves.fits.settings import FitSettings
 from bondrv.core.curves.shift import shifted
-from bondrv.core.faults import Code, Fault, Faults, InputError, Solved
+from bondrv.core.faults import Code, Fault, Faults, InputError, Solved, code_of
 from bondrv.core.rv.curve_screen import Screening, Yardstick, screen_bonds
 from bondrv.core.rv.desk.grouping import Groups, members
 from bondrv.core.rv.desk.offsets import FEWEST, fit_offsets
+from bondrv.core.rv.mixed import without_noisy_groups
 from bondrv.core.rv.screen import (
     Scale,
     Screen,
@@ -157,7 +159,8 @@ def screen_groups(
             return screen_bonds(part, settings, ruler.take(rows), rules, issuer)
         except InputError as error:
             errors.append(error)
-            result.refuse(refused, Fault(f"its group has no curve: {error}", Code.NO_CURVE))
+            code = Code.FAILED_FIT if code_of(error.fault) is Code.FAILED_FIT else Code.NO_CURVE
+            result.refuse(refused, Fault(f"its group has no curve: {error}", code))
             return None
 
     for rows in members(groups.number):
@@ -225,15 +228,21 @@ def _fill_small_groups(
     faults.add(~small, "")
     fair = shared.fair_at(family.priced, Solved(np.nan_to_num(offsets.level_bp), faults))
     lonely = offsets.lonely | shared.screen.status.has([Code.FEW_NEIGHBOURS], len(rows))
+    unjudged = Faults(shared.unjudged)
+    if smooth_base(shared.curve):
+        gaps_bp = np.where(small & ~lonely & unjudged.good(len(rows)), fair.cheap_bp, np.nan)
+        unjudged.merge(far_gaps(gaps_bp, offsets.unit_bp, family.priced.risk.macaulay, number))
     judged = screen(
         family.quotes,
         fair,
         rules,
         years=shared.years,
         population=fitted,
-        out_of_reach=shared.unjudged,
+        out_of_reach=unjudged,
         scale=Scale(0.0, offsets.unit_bp, offsets.noise_bp, lonely),
     )
+    if yardstick.vets_groups:
+        judged = without_noisy_groups(judged, family.bonds, number)
     judged.z_score[yardstick.apart(family)] = np.nan
     result.fill(rows, replace(shared, fair=fair, screen=judged), small.nonzero()[0])
     result.offset_bp[rows[small]] = offsets.level_bp[small]

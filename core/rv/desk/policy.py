@@ -27,6 +27,7 @@ class Policy:
     measure: str = "yield"
     curve: Curve | None = None  # a benchmark to use in place of the fitted curves
     leave_one_out: bool = False
+    vets_groups: bool = False  # an issuer's or a stated group gets no signal if it looks mixed
 
 
 CLASSIC = Policy(
@@ -42,4 +43,5 @@ DESK = Policy(
     Grouping.ISSUER,
     bills_apart=True,
     fits_repeats=False,
+    vets_groups=True,
 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bondrv.core.arrays import BP, FloatArray, numbered
+from bondrv.core.bonds.suspects import FarOff
 from bondrv.core.bonds.workouts import Priced
 from bondrv.core.faults import Code, Faults
 from bondrv.core.rv.curve_screen import Yardstick
@@ -79,9 +80,12 @@ def screen_day(given: MarketDay, policy: Policy) -> ScreenedDay:
         day.market_faults,
         policy.leave_one_out,
         policy.bills_apart,
+        policy.vets_groups and policy.grouping in (Grouping.ISSUER, Grouping.STATED),
     )
     found = screen_groups(day.bonds, groups, policy.settings, yardstick, policy.rules)
     judged = found.screen
+    if far := Faults({i: why for i, why in found.screen.status.items() if isinstance(why, FarOff)}):
+        day = day.quoted(day.bonds.quotes.suspecting(far))
     if day.holds_season.any():
         judged = without_seasonal_signals(judged, day.bonds.priced, day.holds_season)
     if not policy.fits_repeats:

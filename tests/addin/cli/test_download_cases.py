@@ -7,7 +7,7 @@ import re
 import shlex
 import shutil
 from collections import Counter
-from datetime import datetime
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -19,10 +19,10 @@ INDEX = SHARED / "cases/downloads/index.json"
 FILES = [case["file"] for case in json.loads(INDEX.read_text())] if INDEX.exists() else ["absent"]
 
 
-class Clock(datetime):
+class Clock(date):
     @classmethod
-    def now(cls):
-        return cls(2026, 12, 21, 9)
+    def today(cls):
+        return cls(2026, 12, 21)
 
 
 @pytest.mark.parametrize("file", FILES)
@@ -32,7 +32,7 @@ def test_a_case_holds(file, tmp_path, monkeypatch, capsys):
     shutil.copytree(index.parent, tmp_path / "cases", copy_function=shutil.copyfile)
     (tmp_path / "cases").chmod(0o700)
     monkeypatch.chdir(tmp_path / "cases")
-    monkeypatch.setattr("bondrv.workbooks.files.record.datetime", Clock)
+    monkeypatch.setattr("bondrv.workbooks.files.trade_dates.date", Clock)
     arguments, check = shlex.split(case["command"])[1:], dict(case["check"])
 
     status, (out, err) = main(arguments), capsys.readouterr()

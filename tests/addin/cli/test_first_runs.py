@@ -16,7 +16,6 @@ from bondrv.workbooks.books.shared import baskets
 from bondrv.workbooks.files import trade_dates
 from support.shared import market_file, shared_file
 
-CASES = (2, 3, 4, 6, 8, 9, 10, 11, 12, 13, 14, 15, 17, 18, 19, 21)
 UST = ["--market", "US_TREASURY"]
 
 
@@ -42,26 +41,12 @@ def case_of(number):
     case = next(each for each in cases if each["file"].startswith(f"g{number:02}"))
     words = shlex.split(case["command"])[1:]
     words[1] = shared_file(f"cases/downloads/{case['file']}")
-    return words, case["check"]
-
-
-@pytest.mark.parametrize("number", CASES)
-def test_each_download_gives_the_list_that_it_should(number, capsys):
-    words, check = case_of(number)
-    status, rows, err = run(capsys, *words)
-    assert status == check.pop("exit", 0)
-    signals = {row["id"]: row["signal"] for row in rows}
-    for key, signal in {"buy": "BUY", "sell": "SELL", "no_signal": ""}.items():
-        assert all(signals[id_] == signal for id_ in check.pop(key, ()))
-    for signal, count in check.pop("signal_counts", {}).items():
-        assert [row["signal"] for row in rows].count(signal) == count
-    assert all(word in err for word in check.pop("stderr_contains", ()))
-    assert not check
+    return words
 
 
 def test_a_government_market_for_several_issuers_is_doubted(capsys):
-    assert "are given to several issuers" in run(capsys, *case_of(2)[0])[2]
-    assert "doubt" not in run(capsys, *case_of(3)[0])[2]
+    assert "are given to several issuers" in run(capsys, *case_of(2))[2]
+    assert "doubt" not in run(capsys, *case_of(3))[2]
 
 
 @pytest.mark.parametrize(

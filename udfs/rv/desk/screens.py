@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bondrv.core.faults import Code
 from bondrv.core.rv.desk.grouping import members
 from bondrv.core.rv.desk.groups import GroupScreen
 from bondrv.core.rv.desk.past import Past
@@ -124,10 +125,10 @@ def screen_result(
 
 
 def _groups_table(found: GroupScreen) -> Table:
-    """A group's status is that of its first bond, if none is ranked."""
-    judged = found.screen
-    status = [
-        judged.status.get(int(rows[0]), "") if np.isnan(judged.rank[rows]).all() else ""
-        for rows in members(found.groups.number)
-    ]
+    """A group's status says that it looks mixed, or is its first bond's if none is ranked."""
+    judged, status = found.screen, []
+    mixed = judged.status.has([Code.MIXED], len(judged.rank))
+    for rows in members(found.groups.number):
+        told = rows if np.isnan(judged.rank[rows]).all() else rows[mixed[rows]]
+        status.append(judged.status.get(int(told[0]), "") if len(told) else "")
     return Table({"group": found.groups.names, **found.summary()}, {"status": status})
