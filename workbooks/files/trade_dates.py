@@ -75,21 +75,20 @@ def _dates_in(texts: Sequence[str], options: Options) -> list[Days]:
 
 def _short_dates(stems: Sequence[str]) -> list[Days]:
     """261221 may have its year, its day or its month first, but a folder keeps to one order."""
-    today = today()
     readings = np.full((3, len(stems)), NO_DATE)
     for row, stem in enumerate(stems):
         for a, b, c in _SIX_DIGITS.findall(stem)[:1]:
             for order, (year, month, day) in enumerate([(a, b, c), (c, b, a), (c, a, b)]):
                 with suppress(ValueError):
                     readings[order, row] = date(2000 + int(year), int(month), int(day))
-    readings[readings > today + 1] = NO_DATE
+    readings[readings > today() + 1] = NO_DATE
 
     def likelihood(reading: DateArray) -> tuple[int, bool, bool, bool]:
         if not len(known := reading[~np.isnat(reading)]):
             return 0, False, False, False
         gaps = np.diff(np.unique(known))
         are_close = len(gaps) > 0 and 2 * (gaps < _LATELY).sum() > len(gaps)
-        is_recent = known.max() > today - _LATELY
+        is_recent = known.max() > today() - _LATELY
         return len(known), bool(are_close), bool(is_recent), bool(np.is_busday(known).all())
 
     best = max(map(likelihood, readings))
