@@ -8,9 +8,12 @@ from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray
 from bondrv.core.bonds.markets import IS_GOVERNMENT
 from bondrv.core.bonds.suspects import FarOff
 from bondrv.core.bonds.terms import Bonds
+from bondrv.core.curves.fits.basket import Basket
 from bondrv.core.curves.fits.benchmark import Benchmark
 from bondrv.core.curves.fits.candidates import Candidates
+from bondrv.core.curves.fits.robust import neighbours_of
 from bondrv.core.curves.fits.settings import FitSettings, Model
+from bondrv.core.curves.fits.smooth import precision
 from bondrv.core.faults import Code, Fault, Faults, InputError, code_of
 from bondrv.core.rv.screen import Screen
 
@@ -20,6 +23,7 @@ _LEAST_FAMILY, _LEAST_SHARE = 4, 0.1
 _APART_BP = 10.0
 _APART, _APART_BY_CHANCE = 4.0, 20.0  # deviations; few bonds and many tries call for more
 _SPLITS = 3
+_TORN_BP, _TORN = 20.0, 3.0  # and deviations
 _MOST_FAR = 1 / 3
 
 
@@ -66,7 +70,18 @@ def _mixed_fault(smooth: Benchmark, suspect: Faults) -> str:
     errors_bp = np.sort(fit.errors[fit.basket.duration >= _LEAST_YEARS]) / BP
     if apart_bp := _families_apart(errors_bp, max(_LEAST_FAMILY, _LEAST_SHARE * len(errors_bp))):
         return _mixed(f"two families of bonds {apart_bp:,.0f} bp apart")
+    if years := _torn_at(fit.basket, fit.errors / BP, fit.fit.smoothing.noise_bp):
+        return _mixed(f"most bonds near {years:.3g} years far from the curve")
     return _noise_fault(smooth.priced.flows.bonds, fit.fit.smoothing.noise_bp)
+
+
+def _torn_at(basket: Basket, errors_bp: FloatArray, noise_bp: float) -> float:
+    """Where a curve that is pulled two ways fits few of its bonds; 0 if nowhere."""
+    off = np.abs(errors_bp) * precision(basket.duration) > max(_TORN_BP, _TORN * noise_bp)
+    if not off.any():
+        return 0.0
+    torn = off[neighbours_of(basket.years, errors_bp)].mean(axis=1) > 1 / 2
+    return float(np.median(basket.years[torn])) if torn.any() else 0.0
 
 
 def _noise_fault(bonds: Bonds, noise_bp: float) -> str:

@@ -148,6 +148,12 @@ def test_noise_is_judged_by_the_kind_of_market(market, noise_bp, mixed, model):
     assert not (mixed and signals(found))
 
 
+def test_a_curve_that_a_cluster_pulls_away_from_sound_bonds_gives_no_signal():
+    """Here the cluster is within ten deviations of the noisy rest, so it is not suspect."""
+    found = screened(rough_basket("wild end", 184).table)
+    assert having(found, Code.MIXED) and not signals(found)
+
+
 def test_a_small_noisy_group_looks_mixed():
     table = basket([3, 4, 6, 8, 10, 12], [100, 330, 170, 360, 120, 300], market=CORP)
     found = screened(with_issuers(table, "B"), market=CORP)
