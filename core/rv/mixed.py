@@ -19,6 +19,7 @@ from bondrv.core.rv.screen import Screen
 
 _MOST_NOISE_BP, _MOST_GOVERNMENT_NOISE_BP = 60.0, 20.0
 _LEAST_YEARS = 1.0  # of duration; shorter bonds trade apart even in a sound market
+_LONG_YEARS = 4.0  # two governments may be close at the short end, and part only beyond this
 _LEAST_FAMILY, _LEAST_SHARE = 4, 0.1
 _APART_BP = 10.0
 _APART, _APART_BY_CHANCE = 4.0, 20.0  # deviations; few bonds and many tries call for more
@@ -67,12 +68,14 @@ def _mixed_fault(smooth: Benchmark, suspect: Faults) -> str:
     far = sum(isinstance(why, FarOff) for why in (smooth.suspect | suspect).values())
     if far >= _LEAST_FAMILY and far > _MOST_FAR * (far + len(rows)):
         return _mixed(f"{far:,} of {far + len(rows):,} bonds far from the rest")
-    errors_bp = np.sort(fit.errors[fit.basket.duration >= _LEAST_YEARS]) / BP
-    if apart_bp := _families_apart(errors_bp, max(_LEAST_FAMILY, _LEAST_SHARE * len(errors_bp))):
-        return _mixed(f"two families of bonds {apart_bp:,.0f} bp apart")
+    bonds = smooth.priced.flows.bonds
+    for least_years in (_LEAST_YEARS, _LONG_YEARS) if _is_government(bonds) else (_LEAST_YEARS,):
+        errors_bp = np.sort(fit.errors[fit.basket.duration >= least_years]) / BP
+        if apart := _families_apart(errors_bp, max(_LEAST_FAMILY, _LEAST_SHARE * len(errors_bp))):
+            return _mixed(f"two families of bonds {apart:,.0f} bp apart")
     if years := _torn_at(fit.basket, fit.errors / BP, fit.fit.smoothing.noise_bp):
         return _mixed(f"most bonds near {years:.3g} years far from the curve")
-    return _noise_fault(smooth.priced.flows.bonds, fit.fit.smoothing.noise_bp)
+    return _noise_fault(bonds, fit.fit.smoothing.noise_bp)
 
 
 def _torn_at(basket: Basket, errors_bp: FloatArray, noise_bp: float) -> float:
@@ -84,9 +87,12 @@ def _torn_at(basket: Basket, errors_bp: FloatArray, noise_bp: float) -> float:
     return float(np.median(basket.years[torn])) if torn.any() else 0.0
 
 
+def _is_government(bonds: Bonds) -> bool:
+    return ((bonds.market >= 0) & IS_GOVERNMENT[bonds.market] & ~bonds.is_linker).mean() > 1 / 2
+
+
 def _noise_fault(bonds: Bonds, noise_bp: float) -> str:
-    government = (bonds.market >= 0) & IS_GOVERNMENT[bonds.market] & ~bonds.is_linker
-    if noise_bp > (_MOST_GOVERNMENT_NOISE_BP if government.mean() > 1 / 2 else _MOST_NOISE_BP):
+    if noise_bp > (_MOST_GOVERNMENT_NOISE_BP if _is_government(bonds) else _MOST_NOISE_BP):
         return _mixed(f"noise of {noise_bp:,.0f} bp, many times a sound market's")
     return ""
 

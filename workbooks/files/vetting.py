@@ -14,7 +14,7 @@ from bondrv.core.rv.history.misfiled import (
     LEAST_SHARE,
     as_of_the_day_before,
     missing_bonds,
-    mistyped_years,
+    mistyped_dates,
     old_repeats,
 )
 from bondrv.workbooks.files.downloads import Download
@@ -78,7 +78,7 @@ def vetted(downloads: Sequence[Download], unused: list[Unused]) -> list[Download
     """With their lasting keys, stale quotes and warnings. Those that mislead go to `unused`."""
     if not downloads:
         return []
-    lined = _without_mistyped_years(_Lined.of(downloads), unused)
+    lined = _without_mistyped_dates(_Lined.of(downloads), unused)
     lined = _without_cut_files(_without_old_prices(lined, unused), unused)
     if lined.downloads and lined.downloads[-1].date < downloads[-1].date:
         # The keys are the newest file's ids, and that file has gone.
@@ -87,15 +87,15 @@ def vetted(downloads: Sequence[Download], unused: list[Unused]) -> list[Download
     return [each.warned(_repeated_rows(each)) for each in lined.downloads]
 
 
-def _without_mistyped_years(lined: _Lined, unused: list[Unused]) -> _Lined:
+def _without_mistyped_dates(lined: _Lined, unused: list[Unused]) -> _Lined:
     prices = lined.grid([each.day.bonds.quotes.mid for each in lined.downloads])
-    meant = mistyped_years(lined.dates, prices)
+    meant = mistyped_dates(lined.dates, prices)
     for row, date in meant.items():
         others = [each for each in lined.downloads if each is not lined.downloads[row]]
         near = min(others, key=lambda each: abs(each.date - date))
         why = (
-            f"its prices are close to those of {near.source}, which is dated in another year: "
-            "correct the year that is mistyped"
+            f"its prices are close to those of {near.source}, whose date is far from its own: "
+            "correct the year or month that is mistyped"
         )
         unused.append(Unused(lined.downloads[row].source, why, max(date, lined.dates[row])))
     return lined.without(dict.fromkeys(meant, ""), [])
@@ -105,11 +105,10 @@ def _without_old_prices(lined: _Lined, unused: list[Unused]) -> _Lined:
     """A day on which nothing moved is dropped, and a quote that was left behind is marked."""
     downloads = lined.downloads
     quotes = lined.grid([each.quote for each in downloads])
-    ticks = np.array([tick_of(each.sides) for each in downloads])
+    ticks = np.array([max(tick_of(each.sides), tick_of(each.quote)) for each in downloads])
     repeated, source_of = np.zeros(quotes.shape, bool), {}
-    for (row, group), earlier in old_repeats(quotes, ticks, lined.group).items():
-        repeated[row] |= (lined.group == group) & ~np.isnan(quotes[row])
-        source_of[row] = downloads[earlier].source
+    for row, (earlier, equal) in old_repeats(quotes, ticks).items():
+        repeated[row], source_of[row] = equal, downloads[earlier].source
     calendars = np.concatenate([each.day.bonds.bonds.calendar for each in downloads])
     is_open, stale = judge_quotes(
         lined.dates,
@@ -122,12 +121,15 @@ def _without_old_prices(lined: _Lined, unused: list[Unused]) -> _Lined:
     marked, reasons = [], {}
     for row, (download, at) in enumerate(zip(downloads, lined.places, strict=True)):
         old = (stale[row] | repeated[row])[at]
-        marked.append(download.with_left_over(old).warned(_stale_groups(download, old)))
+        warning = _stale_groups(download, old)
+        if row in source_of and not warning:
+            warning = f"has {repeated[row].sum():,} old prices from {source_of[row]}"
+        marked.append(download.with_left_over(old).warned(warning))
         if np.isnan(download.quote).all():
             reasons[row] = "it has no live quote"
         elif not is_open[row] and row in source_of:
             reasons[row] = f"its prices are those of {source_of[row]}: it is an old download"
-        elif not is_open[row] and not np.isnan(quotes[row]).all():  # else none can be followed
+        elif not is_open[row] and 2 * (at >= 0).sum() > (~download.day.repeats).sum():
             reasons[row] = "most of its prices are unchanged: it is a holiday's, or an old download"
     return replace(lined, downloads=marked).without(reasons, unused)
 
@@ -158,6 +160,8 @@ def _without_cut_files(lined: _Lined, unused: list[Unused]) -> _Lined:
     downloads, reasons = list(lined.downloads), {}
     short = missing_bonds(lined.dates, lined.places, lined.maturity, lined.group)
     for row, (expected, suffers) in short.items():
+        if len(lined.places[row]) >= expected:  # its bonds are there, but cannot be followed
+            continue
         count, other = (lined.places[row] >= 0).sum(), "before" if row else "after"
         has = f"has {count:,} bonds, and the file {other} had {expected:,}"
         if suffers and row < len(downloads) - 1:
@@ -174,6 +178,9 @@ def _without_cut_files(lined: _Lined, unused: list[Unused]) -> _Lined:
 
 
 def _repeated_rows(download: Download) -> str:
-    count = download.day.repeats.sum()
-    is_many = count > (1 - LEAST_SHARE) * len(download.day.key)
-    return f"repeats {count:,} of its rows; each bond is counted once" * int(is_many)
+    day = download.day
+    again = day.first_listed != np.arange(len(day.key))
+    if (count := (again & ~day.repeats).sum()) > (1 - LEAST_SHARE) * len(day.key):
+        return f"lists {count:,} bonds again at other prices: delete those of any earlier day"
+    is_many = again.sum() > (1 - LEAST_SHARE) * len(day.key)
+    return f"repeats {again.sum():,} of its rows; each bond is counted once" * int(is_many)

@@ -4,60 +4,75 @@ import numpy as np
 
 from bondrv.core.arrays import BP, BoolArray, DateArray, FloatArray, IntArray
 from bondrv.core.bonds.dates import add_months
-from bondrv.core.rv.desk.grouping import members
 from bondrv.core.rv.history.freshness import are_equal
 
 LEAST_SHARE = 0.8  # of the bonds that a whole file would have
 
-_SAMPLED = 32  # bonds, which keeps the search of every pair of days quick
+_SAMPLED, _RECENT = 32, 10  # bonds and days, which keep the search of every pair of days quick
 _FEWEST = 3
-_NEAR, _FAR = 7, 60  # days
+_NEAR, _APART, _FAR = 7, 14, 60  # days
 _MOST_IN_A_WEEK = 0.015  # the median bond's change of price, as a share of it
 _YEARS = np.array([-30, -20, -10, -3, -2, -1, 1, 2, 3, 10, 20, 30])
+_MONTHS = np.arange(-11, 12)
 
 
-def old_repeats(
-    quotes: FloatArray, ticks: FloatArray, group: IntArray
-) -> dict[tuple[int, int], int]:
-    """For a day and a group whose quotes are nearly all those of an earlier day, that day."""
+def old_repeats(quotes: FloatArray, ticks: FloatArray) -> dict[int, tuple[int, BoolArray]]:
+    """For each day with quotes that have gone back to an earlier day's: that day, and which.
+
+    A quote may return to an old level by chance, but then as many others come within two ticks.
+    """
     found = {}
-    for own in members(group):
-        for row in range(1, len(quotes)) if len(own) >= _FEWEST else ():
-            quoted = own[~np.isnan(quotes[row, own])]
-            sample = quoted[:: len(quoted) // _SAMPLED + 1]
-            earlier = quotes[:row, sample]
-            equal = are_equal(quotes[row, sample], earlier, ticks[row], ticks[:row, None]).sum(1)
-            # A day that is as much like the last one is left to the test of stale quotes.
-            best = int(equal.argmax())
-            enough = max(_FEWEST, 0.9 * (~np.isnan(earlier[best])).sum(), len(sample) / 4)
-            if equal[best] >= enough and equal[best] > 2 * equal[-1]:
-                found[row, int(group[own[0]])] = best
+    for row, today in enumerate(quotes[2:], 2):
+        step = 2.001 * max(ticks[row], ticks[row - 1])
+        moved = (~np.isnan(today) & ~(np.abs(today - quotes[row - 1]) < step)).nonzero()[0]
+        sample, before = moved[:: len(moved) // _SAMPLED + 1], ticks[: row - 1, None]
+        likeliest = are_equal(today[sample], quotes[: row - 1, sample], ticks[row], before).sum(1)
+        days = np.append(np.arange(row - 1)[-_RECENT:], likeliest.argmax())
+        earlier, tick = quotes[days][:, moved], ticks[days, None]
+        equal = are_equal(today[moved], earlier, ticks[row], tick).sum(axis=1)
+        close = (np.abs(today[moved] - earlier) < 2.001 * np.maximum(tick, ticks[row])).sum(axis=1)
+        excess = equal - 2 * (close - equal)
+        if excess.max() >= max(_FEWEST, min(len(moved) / 20, 10) + _FEWEST - 1):
+            day = int(days[excess.argmax()])
+            found[row] = day, are_equal(today, quotes[day], ticks[row], ticks[day])
     return found
 
 
-def mistyped_years(dates: DateArray, prices: FloatArray) -> dict[int, np.datetime64]:
-    """The days whose prices belong among those of another year, each with its likely date."""
+def mistyped_dates(dates: DateArray, prices: FloatArray) -> dict[int, np.datetime64]:
+    """The days whose prices belong in another year or month, each with its likely date."""
     found: dict[int, np.datetime64] = {}
-    days, sound = dates.astype(int), np.ones(len(dates), bool)
+    sound = np.ones(len(dates), bool)
 
-    def unlike(row: int, day: int, within: int) -> float:
-        """How far the row's prices are from those of the nearest other day."""
-        gap = np.where(sound & (np.arange(len(days)) != row), np.abs(days - day), within + 1)
+    def unlike(row: int, date: np.datetime64, within: int) -> float:
+        """How far the row's prices are from those of the other day that is nearest to a date."""
+        gap = np.abs(dates - date).astype(int)
+        gap[~sound], gap[row] = within + 1, within + 1
         change = np.abs(np.log(prices[gap.argmin()] / prices[row]))
         is_known = gap.min() <= within and not np.isnan(change).all()
         return float(np.nanmedian(change)) if is_known else np.inf
 
-    # The loneliest day goes first, so that it cannot lead a true one astray.
-    company = days.searchsorted(days + _FAR, "right") - days.searchsorted(days - _FAR)
-    for row in company.argsort(kind="stable").tolist():
-        meant = add_months(np.full(len(_YEARS), dates[row]), 12 * _YEARS)
+    def likeliest(row: int, months: IntArray) -> tuple[float, np.datetime64]:
+        meant = add_months(np.full(len(months), dates[row]), months)
         meant = meant[(meant >= dates[0] - _NEAR) & (meant <= dates[-1] + _NEAR)]
-        there = [unlike(row, day, _NEAR) for day in meant.astype(int).tolist()]
-        if there and min(there) < min(_MOST_IN_A_WEEK, unlike(row, days[row], _FAR) / 4):
-            # In a folder of several years, that date has a file of its own.
-            best = meant[np.argmin(there)]
-            if best not in dates[sound] or company[row] == 1:
-                found[row], sound[row] = best, False
+        return min([(np.inf, dates[row]), *((unlike(row, date, _NEAR), date) for date in meant)])
+
+    daily = np.array([unlike(row, date, _NEAR) for row, date in enumerate(dates)])
+    usual = np.median(daily[np.isfinite(daily)]) if np.isfinite(daily).any() else 0
+    # The loneliest day goes first, so that it cannot lead a true one astray.
+    company = dates.searchsorted(dates + _FAR, "right") - dates.searchsorted(dates - _FAR)
+    for row in company.argsort(kind="stable").tolist():
+        distance, meant = likeliest(row, 12 * _YEARS)
+        is_mistyped = distance < min(_MOST_IN_A_WEEK, unlike(row, dates[row], _FAR) / 4)
+        # In a folder of several years, the true date has a file of its own.
+        is_mistyped &= meant not in dates[sound] or company[row] == 1
+        if not is_mistyped and np.isinf(unlike(row, dates[row], _APART)):
+            distance, meant = likeliest(row, _MONTHS)
+            is_mistyped = distance < 4 * usual and np.is_busday(meant) and meant not in dates
+            # A newest file may well follow a month's break, unless it fills a gap before that.
+            if row == len(dates) - 1:
+                is_mistyped &= distance < 2 * usual and dates[0] < meant < dates[-2]
+        if is_mistyped:
+            found[row], sound[row] = meant, False
     return found
 
 

@@ -54,8 +54,9 @@ class Folder:
         return max(each for each in self.saved if each.year == 2007) + timedelta(1)
 
 
-def keep_old_prices(folder, is_old):
+def keep_old_prices(folder, is_old, from_the_first=False):
     day, before = folder.pick()
+    before = min(folder.true) if from_the_first else before
     old = {row[1:3]: row[3] for row in folder.true[before]}
     stale = {row[1:3] for row in folder.true[day] if row[1:3] in old and is_old(row)}
     folder.saved[day] = [
@@ -68,6 +69,18 @@ def keep_old_prices(folder, is_old):
 def partly_refreshed(folder):
     share = folder.dice.uniform(0.35, 0.85)
     keep_old_prices(folder, lambda row: folder.dice.random() < share)
+
+
+def partly_older(folder):
+    keep_old_prices(folder, lambda row: "2010" < row[1] < "2015", from_the_first=True)
+
+
+def mistyped_month(folder):
+    day = folder.dice.choice([each for each in folder.free[:-1] if each.day < 29])
+    typed = day.replace(month=day.month + (2 if day.month < 11 else -2))
+    folder.saved[typed] = folder.saved.pop(day)
+    del folder.true[day]
+    folder.at_fault.append(typed)
 
 
 def frozen(folder):
@@ -135,6 +148,7 @@ FAULTS = (
 RUNS = [(fault,) for fault in FAULTS] + random.Random(20).sample(
     [*combinations(FAULTS, 2), *combinations(FAULTS, 3)], 15
 )
+RUNS += [(partly_older,), (mistyped_month,)] * 3
 
 
 def morning(path, days, capsys, endings=()):

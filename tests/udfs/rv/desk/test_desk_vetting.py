@@ -4,6 +4,7 @@ import re
 from datetime import timedelta
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -14,6 +15,7 @@ from bondrv.workbooks.files.output import csv_text
 from support.baskets import SETTLE, fields, with_column
 from support.histories import made_market
 from support.rough_baskets import KINDS, rough_basket, table_at
+from support.shared import market_file
 from support.sheets import records
 
 UST, CORP, BP = "US_TREASURY", "US_CORP", 1e-4
@@ -228,3 +230,18 @@ def test_the_daily_report_says_that_a_group_looks_mixed(tmp_path, capsys):
     out = " ".join(capsys.readouterr().out.split())
     assert "0 BUY, 0 SELL" in out
     assert re.search("looks mixed, with two families of bonds (29|30|31) bp apart", out)
+
+
+def test_two_real_governments_with_no_ids_look_mixed_and_neither_does_alone():
+    def codes(*countries):
+        table = [["maturity", "coupon", "price"]]
+        for country in countries:
+            terms, prices = (
+                pd.read_csv(market_file(f"{country}-2025-{part}.csv"))
+                for part in ("terms", "prices")
+            )
+            table += prices[prices.date == "2025-06-09"].merge(terms)[table[0]].to_numpy().tolist()
+        return {code for (code,) in RV_SCREEN("2025-06-11", table, "IT_BTP; columns=status_code")}
+
+    assert Code.MIXED in codes("italy", "spain")
+    assert Code.MIXED not in codes("italy") | codes("spain")
