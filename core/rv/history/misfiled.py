@@ -67,7 +67,7 @@ def mistyped_dates(dates: DateArray, prices: FloatArray) -> dict[int, np.datetim
         is_mistyped &= meant not in dates[sound] or company[row] == 1
         if not is_mistyped and np.isinf(unlike(row, dates[row], _APART)):
             distance, meant = likeliest(row, _MONTHS)
-            is_mistyped = distance < 4 * usual and np.is_busday(meant) and meant not in dates
+            is_mistyped = bool(distance < 4 * usual and np.is_busday(meant) and meant not in dates)
             # A newest file may well follow a month's break, unless it fills a gap before that.
             if row == len(dates) - 1:
                 is_mistyped &= distance < 2 * usual and dates[0] < meant < dates[-2]
