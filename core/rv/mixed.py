@@ -20,7 +20,7 @@ from bondrv.core.rv.screen import Screen
 _MOST_NOISE_BP, _MOST_GOVERNMENT_NOISE_BP = 60.0, 20.0
 _LEAST_YEARS = 1.0  # of duration; shorter bonds trade apart even in a sound market
 _LONG_YEARS = 4.0  # two governments may be close at the short end, and part only beyond this
-_LEAST_FAMILY, _LEAST_SHARE = 4, 0.1
+_LEAST_FAMILY, _LEAST_LONG_FAMILY, _LEAST_SHARE = 4, 12, 0.1
 _APART_BP = 10.0
 _APART, _APART_BY_CHANCE = 4.0, 20.0  # deviations; few bonds and many tries call for more
 _SPLITS = 3
@@ -69,9 +69,10 @@ def _mixed_fault(smooth: Benchmark, suspect: Faults) -> str:
     if far >= _LEAST_FAMILY and far > _MOST_FAR * (far + len(rows)):
         return _mixed(f"{far:,} of {far + len(rows):,} bonds far from the rest")
     bonds = smooth.priced.flows.bonds
-    for least_years in (_LEAST_YEARS, _LONG_YEARS) if _is_government(bonds) else (_LEAST_YEARS,):
+    tests = (_LEAST_YEARS, _LEAST_FAMILY), (_LONG_YEARS, _LEAST_LONG_FAMILY)
+    for least_years, fewest in tests if _is_government(bonds) else tests[:1]:
         errors_bp = np.sort(fit.errors[fit.basket.duration >= least_years]) / BP
-        if apart := _families_apart(errors_bp, max(_LEAST_FAMILY, _LEAST_SHARE * len(errors_bp))):
+        if apart := _families_apart(errors_bp, max(fewest, _LEAST_SHARE * len(errors_bp))):
             return _mixed(f"two families of bonds {apart:,.0f} bp apart")
     if years := _torn_at(fit.basket, fit.errors / BP, fit.fit.smoothing.noise_bp):
         return _mixed(f"most bonds near {years:.3g} years far from the curve")

@@ -8,7 +8,6 @@ import numpy as np
 
 from bondrv.udfs import CURVE_BUILD, CURVE_FACTORS
 from bondrv.workbooks.samples.example_inputs import EXAMPLE_INPUTS
-from bondrv.workbooks.samples.markets import corporates
 from support.sheets import column
 
 CURVE, GOVT, CREDIT, CPI, CORPORATES = (
@@ -37,7 +36,7 @@ FIRST = {
     "BOND_MONTE_CARLO": {"paths": 200},
     "BOND_CONVERT": {"target": "yield"},
     "BOND_DM": {"margin": None, "frequency": None},
-    "CDS_BASIS": {"columns": None, "bonds": [corporates()[0], *corporates()[10:0:-1]]},
+    "CDS_BASIS": {"columns": None},
     "BOND_MEASURES": {"columns": None},
     "RICH_CHEAP_MODELS": {"degree": 3},
     "CONVERTIBLE_VALUE": {"steps": 30},
@@ -67,11 +66,11 @@ def renamed(**headings):
     return {"bonds": lambda bonds: [[headings.get(h, h) for h in bonds[0]], *bonds[1:]]}
 
 
-def mistyped(points):
-    """Of the tenth bond of a table whose last columns are its quotes."""
+def mistyped(points, is_last=False):
+    """Of the tenth bond, or the last, of a table whose last columns are its quotes."""
     return lambda bonds: [
         [*row[:-2], *(price - points for price in row[-2:])]
-        if n == 10 and "ask" in bonds[0]
+        if n == (len(bonds) - 1 if is_last else 10) and "ask" in bonds[0]
         else row
         for n, row in enumerate(bonds)
     ]
@@ -249,7 +248,10 @@ TRIALS = {
         ISSUERS,
         *(("extra", ISSUERS[1] | {"columns": name}) for name in ("name", "near_name")),
     ],
-    "rating_column": [extra(["AAA"] * 9 + ["CCC"] + ["AAA"] * 20, mistyped(30))],
+    "rating_column": [
+        extra(["AAA"] * 9 + ["CCC"] + ["AAA"] * 20, mistyped(30)),
+        extra([f"R{n}" for n in range(40)], mistyped(30, is_last=True)),
+    ],
     "quote_date_column": [extra(["2025-01-06"])],
     "side_column": [extra(["bid", "ask"], doubled)],
     "settle_days_column": [extra([7])],

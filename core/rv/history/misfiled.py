@@ -70,7 +70,7 @@ def mistyped_dates(dates: DateArray, prices: FloatArray) -> dict[int, np.datetim
             is_mistyped = bool(distance < 4 * usual and np.is_busday(meant) and meant not in dates)
             # A newest file may well follow a month's break, unless it fills a gap before that.
             if row == len(dates) - 1:
-                is_mistyped &= distance < 2 * usual and dates[0] < meant < dates[-2]
+                is_mistyped &= dates[0] < meant < dates[-2]
         if is_mistyped:
             found[row], sound[row] = meant, False
     return found

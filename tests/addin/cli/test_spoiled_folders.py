@@ -59,6 +59,9 @@ def keep_old_prices(folder, is_old, from_the_first=False):
     before = min(folder.true) if from_the_first else before
     old = {row[1:3]: row[3] for row in folder.true[before]}
     stale = {row[1:3] for row in folder.true[day] if row[1:3] in old and is_old(row)}
+    # A true price that has come back to an old level cannot be told from the old ones.
+    if from_the_first:
+        stale |= {row[1:3] for row in folder.true[day] if old.get(row[1:3]) == row[3]}
     folder.saved[day] = [
         (*row[:3], old[row[1:3]]) if row[1:3] in stale else row for row in folder.saved[day]
     ]
@@ -164,7 +167,9 @@ def morning(path, days, capsys, endings=()):
 
 
 @pytest.mark.parametrize(
-    ("seed", "faults"), enumerate(RUNS), ids=["+".join(f.__name__ for f in run) for run in RUNS]
+    ("seed", "faults"),
+    list(enumerate(RUNS)),
+    ids=["+".join(f.__name__ for f in run) for run in RUNS],
 )
 def test_the_file_at_fault_is_named_and_no_false_signal_is_given(seed, faults, tmp_path, capsys):
     dice, dates = random.Random(seed), list(treasuries())

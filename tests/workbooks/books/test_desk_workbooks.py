@@ -11,6 +11,7 @@ import pytest
 import bondrv.udfs as udfs
 from bondrv.workbooks.samples import desk as desk_samples
 from bondrv.workbooks.samples import markets as samples
+from bondrv.workbooks.samples.desk import ISSUER
 from bondrv.workbooks.samples.example_inputs import EXAMPLE_INPUTS
 from support.libreoffice import calc  # noqa: F401
 from support.sheets import columns, flat, records
@@ -48,10 +49,10 @@ def test_spreads_takes_any_measure_and_any_bonds(calc, tmp_path):
         assert ladder[60]["PECS less I"] > 200
 
         book.write("Bonds!A3", [[None] * 6])
-        book.write("Bonds!A200", [["X1", 0.05, datetime(2032, 3, 15), 90.0, 90.2, "NEW"]])
+        book.write("Bonds!A200", [["X1", 0.05, datetime(2032, 3, 15), 90.0, 90.2, ISSUER]])
         basis = listed(book, "Result", "Bond")
         assert len(basis) == 10
-        new = basis["NEW 5 03/15/32"]
+        new = basis[f"{ISSUER} 5 03/15/32"]
         assert [new["Rank"], new["Signal"]] == [1, "BUY"]
         pecs = udfs.BOND_PECS(SETTLE, "2032-03-15", 0.05, 90.1, EXAMPLE_INPUTS["Curve"])
         assert new["PECS (bp)"] == pytest.approx(pecs)

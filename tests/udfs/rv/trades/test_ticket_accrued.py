@@ -227,6 +227,7 @@ def test_a_stated_issue_date_stays_and_its_long_first_period_is_found():
 
 def hedge(id_, name, options="US_CORP", coupon=0.0425):
     rows = [["id", "name", "maturity", "coupon", "price"], [id_, name, "2036-08-15", coupon, 99]]
+    rows.append(["ACME36", "Acme Corp", "2036-08-15", 0.05, 99])
     return legs_of(DAY, rows, [id_], options)[0]
 
 
