@@ -41,9 +41,9 @@ def judge_quotes(
     """Whether the market was open on each date, and which quotes were stale, as dates by bonds.
 
     The market was closed if no quote moved, or if at most half did on a holiday of every bond. A
-    quote is stale once it has stood still while its neighbours moved by a tick or more. A date on
-    which a smaller share than `least_moved` moved makes no quote stale. Each date is judged by
-    earlier ones only.
+    quote is stale once it has stood still while most others moved, or while its neighbours moved
+    by a tick or more. A date on which a smaller share than `least_moved` moved makes no quote
+    stale. Each date is judged by earlier ones only.
     """
     holiday = np.ones(len(dates), bool)
     for calendar in np.unique(calendars).tolist():
@@ -61,7 +61,9 @@ def judge_quotes(
         if not is_open[row]:
             continue
         still = (~fresh & ~np.isnan(latest)).nonzero()[0]
-        if len(still) and moved.sum() >= least_moved * (moved | same).sum():
+        if moved.sum() > same.sum():
+            missed[still] = np.inf
+        elif len(still) and moved.sum() >= least_moved * (moved | same).sum():
             years = np.maximum((maturity - dates[row]).astype(float) / 365, _LEAST_YEARS)
             move = np.abs(today - latest) / np.maximum(ticks[row], its_tick)
             missed[still] += _ticks_missed(still, moved, same, move, years, group)
