@@ -21,6 +21,8 @@ from bondrv.workbooks.files.downloads import Download
 
 _FEWEST_NAMED = 8  # bonds; a smaller issuer may well not trade for a day
 _MOST_NAMED = 5
+# When prices move by only a few ticks, a third of the Treasuries may well be unchanged.
+_QUIET_TICKS, _ON_A_QUIET_DAY = 5, 0.35
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,9 @@ def _without_old_prices(lined: _Lined, unused: list[Unused]) -> _Lined:
     marked, reasons = [], {}
     for row, (download, at) in enumerate(zip(downloads, lined.places, strict=True)):
         old = (stale[row] | repeated[row])[at]
-        warning = _stale_groups(download, old)
+        moves = np.abs(quotes[row] - quotes[row - 1]) / ticks[row]
+        is_quiet = (moves > _QUIET_TICKS).sum() < (moves > 0).sum() / 2
+        warning = _stale_groups(download, old, _ON_A_QUIET_DAY if is_quiet else 1 - LEAST_SHARE)
         if row in source_of and not warning:
             warning = f"has {repeated[row].sum():,} old prices from {source_of[row]}"
         marked.append(download.with_left_over(old).warned(warning))
@@ -134,8 +138,8 @@ def _without_old_prices(lined: _Lined, unused: list[Unused]) -> _Lined:
     return replace(lined, downloads=marked).without(reasons, unused)
 
 
-def _stale_groups(download: Download, old: BoolArray) -> str:
-    """A warning, if a whole group or much of the file is left over from an earlier date."""
+def _stale_groups(download: Download, old: BoolArray, most: float) -> str:
+    """A warning, if a whole group, or over the share `most` of the file, has old prices."""
     if not old.any():
         return ""
     groups, quoted = groups_of(download.day, Grouping.ISSUER), download.day.key != ""
@@ -145,7 +149,7 @@ def _stale_groups(download: Download, old: BoolArray) -> str:
     if len(frozen):
         named = ", ".join(frozen[:_MOST_NAMED]) + ", ..." * (len(frozen) > _MOST_NAMED)
         return f"has only old prices for {named}, which therefore gets no signal"
-    if old.sum() > (1 - LEAST_SHARE) * quoted.sum() and old.sum() >= _FEWEST_NAMED:
+    if old.sum() > most * quoted.sum() and old.sum() >= _FEWEST_NAMED:
         return (
             f"has {old.sum():,} old prices among {quoted.sum():,}, which get no signal: it may "
             "have been only partly refreshed"
