@@ -10,11 +10,11 @@ from support.sheets import columns
 
 
 def copies(rows, count, apart):
-    """The bonds `count` times over, each copy a cent dearer; as issuers of their own if `apart`."""
+    """The bonds `count` times over, each a little dearer; as issuers of their own if `apart`."""
     return [
         [*HEADER, "issuer"],
         *(
-            [f"{id_}-{copy}", maturity, coupon, price + copy / 100, f"Issuer {copy * apart}"]
+            [f"{id_}-{copy}", maturity, coupon, price + copy / 2000, f"Issuer {copy * apart}"]
             for copy in range(count)
             for id_, maturity, coupon, price in rows
         ),
