@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs
@@ -9,6 +12,9 @@ from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs
 from bondrv.workbooks.kit.look import Style
 
 Rows = Sequence[Sequence[Any]]
+Styles = tuple[Style | None, ...]
+
+_quoted = lru_cache(maxsize=100)(quote_sheetname)
 
 
 @dataclass(eq=False)
@@ -17,7 +23,8 @@ class Grid:
 
     name: str
     values: list[list[Any]] = field(default_factory=list)
-    styles: list[list[Style | None]] = field(default_factory=list)
+    styles: list[Styles] = field(default_factory=list)  # rows that look alike share theirs
+    width: int = 0  # of the longest row
     reads: dict["Area", Any] = field(default_factory=dict)  # a cell, once read, never changes
 
     def area(self, address: str) -> "Area":
@@ -25,7 +32,7 @@ class Grid:
         first, _, last = address.replace("$", "").partition(":")
         if first.isalpha():
             left, right = (xl_cell_to_rowcol(f"{letters}1")[1] for letters in (first, last))
-            right = min(right, max([left, *(len(row) - 1 for row in self.values)]))
+            right = min(right, max(left, self.width - 1))
             return Area(self, 0, left, max(1, len(self.values)), right - left + 1)
         (top, left), (bottom, right) = xl_cell_to_rowcol(first), xl_cell_to_rowcol(last or first)
         return Area(self, top, left, bottom - top + 1, right - left + 1)
@@ -34,24 +41,27 @@ class Grid:
         """Fills the area, with a style for each of its columns."""
         left, end = area.left, area.left + area.width
         lines = self.styles[area.top : area.top + area.height]
-        if max(map(len, lines), default=0) > left and any(any(row[left:end]) for row in lines):
+        if any(any(line[left:end]) for line, _ in groupby(lines)):
             raise ValueError(f"{area} is written twice")
         if any(map(area.overlaps, self.reads)):
             raise ValueError(f"{area} is written after a formula has read it")
-        _lay(self.values, area, rows)
+        self.values += [[] for _ in range(area.top + area.height - len(self.values))]
+        for line, cells in zip(self.values[area.top : area.top + area.height], rows, strict=True):
+            if len(line) == left:
+                line += cells
+            else:
+                line += [None] * (left - len(line))
+                line[left:end] = cells
         self.restyle(area, styles)
 
     def restyle(self, area: "Area", styles: Sequence[Style]) -> None:
-        _lay(self.styles, area, [styles] * area.height)
-
-
-def _lay(grid: list[list[Any]], area: "Area", rows: Rows) -> None:
-    grid += [[] for _ in range(area.top + area.height - len(grid))]
-    left, end = area.left, area.left + area.width
-    for line, cells in zip(grid[area.top : area.top + area.height], rows, strict=True):
-        if len(line) < left:
-            line += [None] * (left - len(line))
-        line[left:end] = cells
+        left, end, rows = area.left, area.left + area.width, slice(area.top, area.top + area.height)
+        self.styles += [()] * (rows.stop - len(self.styles))
+        changed: list[Styles] = []
+        for line, alike in groupby(self.styles[rows]):
+            new = (*line[:left], *[None] * (left - len(line)), *styles, *line[end:])
+            changed += [new] * len(list(alike))
+        self.styles[rows], self.width = changed, max(self.width, end)
 
 
 @dataclass(frozen=True)
@@ -66,7 +76,7 @@ class Area:
     keys: tuple[str, ...] = field(default=(), compare=False)  # a table's columns, by name
 
     def __str__(self) -> str:
-        return f"{quote_sheetname(self.grid.name)}!{xl_range_abs(*self.corners)}"
+        return f"{_quoted(self.grid.name)}!{xl_range_abs(*self.corners)}"
 
     def __getitem__(self, key: str) -> "Area":
         return self.body.column((self.keys or self.row(0).values[0]).index(key))
@@ -80,8 +90,10 @@ class Area:
         """The rows of inputs and cached values; None where a cell is empty."""
         left, width = self.left, self.width
         lines = self.grid.values[self.top : self.top + self.height]
-        rows = [line[left : left + width] for line in lines]
+        rows = list(map(itemgetter(slice(left, left + width)), lines))
         rows += [[] for _ in range(self.height - len(rows))]
+        if min(map(len, rows), default=width) == width:
+            return rows
         return [row if len(row) == width else row + [None] * (width - len(row)) for row in rows]
 
     @property

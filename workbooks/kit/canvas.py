@@ -50,7 +50,7 @@ class Canvas:
 
     def free_column(self) -> Area:
         """The top of the first column to the right of every cell."""
-        return Area(self.grid, 0, max(map(len, self.grid.styles), default=0))
+        return Area(self.grid, 0, self.grid.width)
 
     def widen(self, area: Area, width: float) -> None:
         """Leaves room in these columns for longer values than they hold today."""

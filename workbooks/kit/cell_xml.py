@@ -5,77 +5,92 @@ and cannot save an array formula's text as a result.
 """
 
 import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import lru_cache
+from itertools import chain, groupby
 from math import isfinite
 from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name, xl_range
 
-from bondrv.workbooks.kit.areas import Area
+from bondrv.workbooks.kit.areas import Area, Styles
 from bondrv.workbooks.kit.formulas import Call, nodes_of
 from bondrv.workbooks.kit.look import DATE, Style
 from bondrv.workbooks.kit.native_functions import as_number
 from bondrv.workbooks.kit.sheet import Sheet
 
 _LONGEST_TEXT = 32_000
+_ROWS_AT_A_TIME = 128  # fresh memory for a whole sheet costs more than writing it
+_KEYED_BY_VALUE = {float, str, type(None)}  # as keys, 1 and TRUE would be the same
 # What XML cannot hold, and text that Excel would take for the code of such a mark.
 _TO_ENCODE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def styles_of(sheet: Sheet) -> set[Style]:
     """Every style that `sheet_data` may ask for."""
-    used: set[Style | None] = set()
-    last = None
-    for styles in sheet.grid.styles:
-        if styles != last:
-            used.update(last := styles)
+    used = {style for styles, _ in groupby(sheet.grid.styles) for style in styles}
     return {each for style in used if style for each in (style, _dated(style))}
 
 
-def sheet_data(sheet: Sheet, numbers: Mapping[Style, str], heights: Mapping[int, float]) -> str:
-    """The element sheetData, given each style's number in the file and rows' heights in points."""
-    grid = sheet.grid
-    letters = list(map(xl_col_to_name, range(max(map(len, grid.styles), default=0))))
-    formulas: dict[int, list[tuple[Area, str]]] = {}
-    for area, formula in sheet.formulas:
-        formulas.setdefault(area.top, []).append((area, formula))
-    content, texts = lru_cache(maxsize=None, typed=True)(_content), dict[str, str]()
+class Endings(dict[Any, str]):
+    """What follows a cell's style, by its value. A book's sheets repeat most of their values."""
 
-    rows, last, looks = [], None, []
-    for top in range(max([len(grid.styles), *(row + 1 for row in heights)])):
-        values, styles = (
-            (grid.values[top], grid.styles[top]) if top < len(grid.styles) else ([], [])
-        )
-        if styles != last:  # most rows are like the one above
-            last = styles
-            looks = [
-                (at, f'<c r="{letters[at]}', f'" s="{numbers[s]}"', f'" s="{numbers[_dated(s)]}"')
-                for at, s in enumerate(styles)
-                if s
-            ]
-        row, cells = str(top + 1), {}
-        for at, start, look, dated in looks:
-            value = values[at]
-            if value is None:
-                cells[at] = f"{start}{row}{look}/>"
-            elif type(value) is float and isfinite(value):
-                cells[at] = f"{start}{row}{look}><v>{value!r}</v></c>"
-            elif type(value) is str:
-                if (rest := texts.get(value)) is None:
-                    rest = texts[value] = "{}>{}</c>".format(*_content(value))
-                cells[at] = f"{start}{row}{look}{rest}"
-            else:
-                kind, text = content(value)
-                cells[at] = (
-                    f"{start}{row}{dated if isinstance(value, date) else look}{kind}>{text}</c>"
-                )
-        for area, formula in formulas.get(top, ()):
-            cells[area.left] = _with_formula(cells[area.left], area, formula)
-        height = f' ht="{heights[top]:g}" customHeight="1"' if top in heights else ""
-        rows.append(f'<row r="{row}"{height}>{"".join(cells.values())}</row>')
-    return f"<sheetData>{''.join(rows)}</sheetData>"
+    def __init__(self) -> None:
+        self.of_any_type = lru_cache(maxsize=None, typed=True)(_ending)
+
+    def __missing__(self, value: Any) -> str:
+        is_plain = type(value) is float and isfinite(value)
+        ending = self[value] = f"><v>{value!r}</v></c>" if is_plain else _ending(value)
+        return ending
+
+
+def sheet_data(
+    sheet: Sheet, numbers: Mapping[Style, str], heights: Mapping[int, float], endings: Endings
+) -> Iterator[str]:
+    """The element sheetData in parts, given each style's number and rows' heights in points."""
+    grid, formulas = sheet.grid, defaultdict[int, list[tuple[Area, str]]](list)
+    for area, formula in sheet.formulas:
+        formulas[area.top].append((area, formula))
+    spare: list[Styles] = [()] * (max(heights, default=0) + 1 - len(grid.styles))
+    yield "<sheetData>"
+    for rows, styles in _alike(grid.styles + spare):
+        # The rows are one list of pieces, filled a column at a time: no code runs for each cell.
+        filled = {at: style for at, style in enumerate(styles) if style}
+        pieces, starts = ["<row"], {}
+        for at, style in filled.items():
+            starts[at] = len(pieces)
+            pieces += f'<c r="{xl_col_to_name(at)}', "row", f'" s="{numbers[style]}"', "ending"
+        step, names = len(pieces) + 1, [str(row + 1) for row in rows]
+        pieces = [*pieces, "</row>"] * len(rows)
+        pieces[::step] = [f'<row r="{row + 1}"{_height(heights.get(row))}>' for row in rows]
+        columns = list(zip(*grid.values[rows.start : rows.stop], strict=False))
+        for at, start in starts.items():
+            values, ending = columns[at], endings.__getitem__
+            if not set(map(type, values)) <= _KEYED_BY_VALUE:
+                looks = pieces[start + 2], f'" s="{numbers[_dated(filled[at])]}"'
+                pieces[start + 2 :: step] = [looks[isinstance(each, date)] for each in values]
+                ending = endings.of_any_type
+            pieces[start + 1 :: step], pieces[start + 3 :: step] = names, map(ending, values)
+        for area, formula in chain.from_iterable(formulas.get(row, ()) for row in rows):
+            at = (area.top - rows.start) * step + starts[area.left] + 3
+            pieces[at] = _with_formula(pieces[at], area, formula)
+        yield "".join(pieces)
+    yield "</sheetData>"
+
+
+def _alike(styles: list[Styles]) -> Iterator[tuple[range, Styles]]:
+    """Runs of rows that have the same styles."""
+    end = 0
+    for own, alike in groupby(styles):
+        rows = range(end, end := end + len(list(alike)))
+        for at in range(0, len(rows), _ROWS_AT_A_TIME):
+            yield rows[at : at + _ROWS_AT_A_TIME], own
+
+
+def _height(points: float | None) -> str:
+    return "" if points is None else f' ht="{points:g}" customHeight="1"'
 
 
 def _dated(style: Style) -> Style:
@@ -83,21 +98,23 @@ def _dated(style: Style) -> Style:
     return style if "mm" in style.number_format else style._replace(number_format=DATE)
 
 
-def _content(value: Any) -> tuple[str, str]:
+def _ending(value: Any) -> str:
     """A cell's type and its value."""
+    if value is None:
+        return "/>"
     if isinstance(value, date):
-        return "", f"<v>{as_number(value):.0f}</v>"
+        return f"><v>{as_number(value):.0f}</v></c>"
     if isinstance(value, bool):
-        return ' t="b"', f"<v>{value:d}</v>"
+        return f' t="b"><v>{value:d}</v></c>'
     if isinstance(value, int | float) and isfinite(value):
-        return "", f"<v>{value}</v>"
+        return f"><v>{value}</v></c>"
     text = str(value)[:_LONGEST_TEXT]
     spaced = ' xml:space="preserve"' * (text != text.strip())
-    return ' t="str"', f"<v{spaced}>{_escaped(text)}</v>"
+    return f' t="str"><v{spaced}>{_escaped(text)}</v></c>'
 
 
-def _with_formula(cell: str, area: Area, formula: str) -> str:
-    start, _, value = cell.partition(">")
+def _with_formula(ending: str, area: Area, formula: str) -> str:
+    start, _, value = ending.partition(">")
     functions = {node.function for node in nodes_of(formula) if isinstance(node, Call)}
     # In a plain formula Excel would reduce each array to one cell, and show an @.
     if area.height == area.width == 1 and functions <= {"IF", "=", "&"}:

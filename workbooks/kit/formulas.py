@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from bondrv.core.caches import lazy
 from bondrv.udfs.declaration import FUNCTIONS
 from bondrv.workbooks.kit.native_functions import NATIVE_FUNCTIONS, as_shown
 
@@ -22,6 +23,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _LOOSEST_FIRST = (("=", "<>", "<", "<=", ">", ">="), ("&",), ("+", "-"), ("*", "/"), ("^",))
+_LEVEL = {("mark", mark): level for level, marks in enumerate(_LOOSEST_FIRST) for mark in marks}
 
 
 class FormulaError(Exception):
@@ -42,6 +44,12 @@ class Reference:
 class Call:
     function: str  # or an operator
     arguments: tuple["Node", ...]
+
+    @lazy
+    def key(self) -> str:
+        """The same for equal calls. Unlike `==`, it tells 1 from TRUE."""
+        parts = (each.key if isinstance(each, Call) else repr(each) for each in self.arguments)
+        return f"{self.function}({','.join(parts)})"
 
 
 Node = Constant | Reference | Call
@@ -72,7 +80,7 @@ def evaluate(
         function = functions.get(node.function) or NATIVE_FUNCTIONS.get(node.function)
         if function is None:
             raise FormulaError(f"there is no function {node.function}, in {formula}")
-        if (key := repr(node)) not in known:
+        if (key := node.key) not in known:
             known[key] = function(*map(value_of, node.arguments))
         return known[key]
 
@@ -126,12 +134,10 @@ class _Parser:
             found = self.tokens[-1][1] or "the end"
             raise FormulaError(f"expected {mark or 'the end'}, not {found}, in {self.formula}")
 
-    def expression(self, level: int = 0) -> Node:
-        if level == len(_LOOSEST_FIRST):
-            return self.signed()
-        node = self.expression(level + 1)
-        while operator := self.accept(*_LOOSEST_FIRST[level]):
-            node = Call(operator, (node, self.expression(level + 1)))
+    def expression(self, loosest: int = 0) -> Node:
+        node = self.signed()
+        while (level := _LEVEL.get(self.tokens[-1], -1)) >= loosest:
+            node = Call(self.tokens.pop()[1], (node, self.expression(level + 1)))
         return node
 
     def signed(self) -> Node:

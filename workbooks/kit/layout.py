@@ -34,7 +34,7 @@ def printout(sheet: Sheet, pixels: dict[int, int] | None = None) -> Printout:
     while filled > 1 and all(value in (None, "") for value in grid.values[filled - 1]):
         filled -= 1
     filled = max([filled, *(chart.area.corners[2] + 1 for chart in sheet.charts)])
-    columns = max([1, *map(len, grid.styles), *(c.area.corners[3] + 1 for c in sheet.charts)])
+    columns = max([1, grid.width, *(c.area.corners[3] + 1 for c in sheet.charts)])
     if sheet.pasted_over:  # its spare columns would only shrink the others
         columns = 2 + max((at for at, heading in enumerate(grid.values[0]) if heading), default=0)
     columns = min(columns, sheet.printed_columns or columns)

@@ -6,7 +6,7 @@ A value is a number, text, a flag, a date, None for an empty cell, or a list of 
 import math
 import operator
 import statistics
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -16,6 +16,7 @@ from typing import Any
 
 _ERRORS = ("#N/A", "#VALUE!", "#DIV/0!", "#NUM!", "#REF!")
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
+_RANGES_KEPT = 4
 
 Function = Callable[..., Any]
 
@@ -43,10 +44,8 @@ def as_rows(value: Any) -> list[list[Any]]:
 
 def as_shown(value: Any) -> Any:
     """One cell's value, or a list of rows. A reference to an empty cell shows 0."""
-    rows = [
-        [0.0 if cell is None else cell for cell in row] if None in row else row
-        for row in as_rows(value)
-    ]
+    if None in chain.from_iterable(rows := as_rows(value)):
+        rows = [[0.0 if cell is None else cell for cell in row] for row in rows]
     return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
 
 
@@ -126,6 +125,8 @@ def _arithmetic(function: Function) -> Function:
 
 def _sort_key(value: Any, other: Any = 0) -> tuple[int, Any]:
     """Numbers come before text, and text before flags. An empty cell equals both 0 and ""."""
+    if type(value) is float:
+        return 0, value
     if isinstance(value, str) or (value is None and isinstance(other, str)):
         return 1, _text(value).lower()
     return 2 * isinstance(value, bool), as_number(value)
@@ -145,9 +146,10 @@ def _cells(*values: Any) -> list[Any]:
 
 def _numbers(*values: Any) -> list[float]:
     return [
-        as_number(cell)
+        cell if type(cell) is float else as_number(cell)
         for cell in _cells(*values)
-        if cell is not None and (cell.startswith(_ERRORS) if type(cell) is str else is_number(cell))
+        if type(cell) is float
+        or (cell.startswith(_ERRORS) if type(cell) is str else cell is not None and is_number(cell))
     ]
 
 
@@ -155,20 +157,21 @@ def _summary(function: Function) -> Function:
     return _guarded(lambda *values: function(_numbers(*values)))
 
 
-def _of_the_last_range(function: Function) -> Function:
-    """A column of formulas looks in one range many times, and no range is ever changed."""
-    last: list[Any] = [None]
+def _of_recent_ranges(function: Function) -> Function:
+    """A column of formulas looks in the same few ranges many times, and none is ever changed."""
+    recent: deque[tuple[Any, Any]] = deque(maxlen=_RANGES_KEPT)
 
     def recalled(values: Any) -> Any:
-        if (known := last[0]) is None or known[0] is not values:
-            known = last[0] = values, function(values)
+        known = next((each for each in tuple(recent) if each[0] is values), None)
+        if known is None:
+            recent.append(known := (values, function(values)))
         return known[1]
 
     return recalled
 
 
 def _kth(largest: bool) -> Function:
-    ranking = _of_the_last_range(lambda values: sorted(_numbers(values), reverse=largest))
+    ranking = _of_recent_ranges(lambda values: sorted(_numbers(values), reverse=largest))
 
     def kth(values: Any, places: Any) -> Any:
         ranked = ranking(values)
@@ -197,23 +200,16 @@ def _equal(cell: Any, wanted: Any) -> bool:
 def _match(wanted: Any, values: Any, kind: float) -> Any:
     if kind != 0:
         raise TypeError("MATCH and VLOOKUP are evaluated for exact matches only")
+    first = _first_places(values)
     if isinstance(wanted, list):
-        keys = [(at, cell) for at, cell in enumerate(_cells(values), 1) if _equal(cell, cell)]
-        first = {_sort_key(cell): at for at, cell in reversed(keys)}
         return [[first.get(_sort_key(cell), "#N/A") for cell in row] for row in wanted]
-    if is_error(wanted):
-        return wanted
-    keys, key = _keys_of(values), _sort_key(wanted)
-    return keys.index(key) + 1 if key in keys else "#N/A"
+    return wanted if is_error(wanted) else first.get(_sort_key(wanted), "#N/A")
 
 
-@_of_the_last_range
-def _keys_of(values: Any) -> list[tuple[int, Any] | None]:
-    @lru_cache(maxsize=None, typed=True)
-    def key_of(cell: Any) -> tuple[int, Any] | None:
-        return None if cell is None or is_error(cell) else _sort_key(cell)
-
-    return list(map(key_of, _cells(values)))
+@_of_recent_ranges
+def _first_places(values: Any) -> dict[tuple[int, Any], int]:
+    places = list(enumerate(_cells(values), 1))[::-1]
+    return {_sort_key(cell): at for at, cell in places if cell is not None and not is_error(cell)}
 
 
 def _vlookup(wanted: Any, table: Any, column: Any, kind: float) -> Any:
@@ -231,6 +227,10 @@ def _sumproduct(*values: Any) -> float:
 
     columns = (c if set(map(type, c)) == {float} else map(factor, c) for c in map(_cells, values))
     return sum(map(math.prod, zip(*columns, strict=True)))
+
+
+def _if(test: Any, yes: Any, no: Any = False) -> Any:
+    return yes if test is True or (test is not False and as_number(test)) else no
 
 
 def _day(serial: float) -> date:
@@ -257,7 +257,7 @@ NATIVE_FUNCTIONS: dict[str, Function] = {
     ">=": _comparison(operator.ge),
     "ABS": _arithmetic(abs),
     "ROUND": _arithmetic(_round),
-    "IF": _each(lambda test, yes, no=False: yes if as_number(test) else no),
+    "IF": _each(_if),
     "IFERROR": _each(lambda value, instead: instead if is_error(value) else value),
     "NOT": _arithmetic(operator.not_),
     "AND": _guarded(lambda *values: all(list(map(as_number, _cells(*values))))),
@@ -279,7 +279,7 @@ NATIVE_FUNCTIONS: dict[str, Function] = {
     "LARGE": _kth(largest=True),
     "SUMPRODUCT": _guarded(_sumproduct),
     "COUNT": lambda *values: sum(map(is_number, _cells(*values))),
-    "COUNTA": lambda *values: sum(cell is not None for cell in _cells(*values)),
+    "COUNTA": lambda *values: len(cells := _cells(*values)) - cells.count(None),
     "COUNTIF": _guarded(_countif),
     "TRANSPOSE": _guarded(lambda values: list(map(list, zip(*as_rows(values), strict=True)))),
     "INDEX": _guarded(_index),

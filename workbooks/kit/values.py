@@ -21,7 +21,8 @@ def as_values(sheet: Sheet, day: str | None) -> Sheet:
         return frozen
     # An empty text would be sorted among the figures.
     values = [[None if cell == "" else cell for cell in row] for row in grid.values]
-    frozen.grid = Grid(grid.name, values, [list(map(_not_input, row)) for row in grid.styles])
+    styles = [tuple(map(_not_input, row)) for row in grid.styles]
+    frozen.grid = Grid(grid.name, values, styles, grid.width)
     if day is not None:
         # The fixed note of a sheet with inputs says what to type.
         note = sheet.note.read() if isinstance(sheet.note, Area) else sheet.note

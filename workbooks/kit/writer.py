@@ -3,15 +3,16 @@
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 import bondrv.workbooks.kit.look as look
-from bondrv.workbooks.kit.areas import Area
-from bondrv.workbooks.kit.cell_xml import sheet_data, styles_of
+from bondrv.workbooks.kit.areas import Area, Grid
+from bondrv.workbooks.kit.cell_xml import Endings, sheet_data, styles_of
 from bondrv.workbooks.kit.layout import lay_out, row_heights
 from bondrv.workbooks.kit.look import Style
 from bondrv.workbooks.kit.sheet import Sheet
@@ -60,18 +61,25 @@ def _with_cells(frame: io.BytesIO, sheets: Sequence[Sheet], styles: Sequence[Sty
     with ZipFile(frame) as given:
         files = {name: given.read(name) for name in given.namelist()}
     specimens = re.findall(r'<c r="IV\d+" s="(\d+)"', files[_SHEET_FILE.format(1)].decode())
-    numbers = dict(zip(styles, specimens, strict=True))
-    for place, sheet in enumerate(sheets, 1):
-        name, grid = _SHEET_FILE.format(place), sheet.grid
-        before, after = re.split("<sheetData/>|<sheetData>.*</sheetData>", files[name].decode())
-        used = xl_range(0, 0, max(1, len(grid.styles)) - 1, max([1, *map(len, grid.styles)]) - 1)
-        before = re.sub('(?<=<dimension ref=")[^"]*', used, before)
-        files[name] = (before + sheet_data(sheet, numbers, row_heights(sheet)) + after).encode()
+    numbers, endings = dict(zip(styles, specimens, strict=True)), Endings()
+    by_name = {_SHEET_FILE.format(place): sheet for place, sheet in enumerate(sheets, 1)}
     content = io.BytesIO()
-    with ZipFile(content, "w") as written:
+    with ZipFile(content, "w", ZIP_DEFLATED, compresslevel=_QUICK_COMPRESSION) as written:
         for name, part in files.items():
-            written.writestr(ZipInfo(name), part, ZIP_DEFLATED, _QUICK_COMPRESSION)
+            with written.open(name, "w") as file:
+                if (sheet := by_name.get(name)) is None:
+                    file.write(part)
+                    continue
+                before, after = _around_cells(part.decode(), sheet.grid)
+                cells = sheet_data(sheet, numbers, row_heights(sheet), endings)
+                file.writelines(map(str.encode, chain([before], cells, [after])))
     return content.getvalue()
+
+
+def _around_cells(xml: str, grid: Grid) -> tuple[str, str]:
+    before, after = re.split("<sheetData/>|<sheetData>.*</sheetData>", xml)
+    used = xl_range(0, 0, max(1, len(grid.styles)) - 1, max(1, grid.width) - 1)
+    return re.sub('(?<=<dimension ref=")[^"]*', used, before), after
 
 
 def _write_rules(workbook: Any, worksheet: Any, sheet: Sheet) -> None:
