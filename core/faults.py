@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
+from itertools import repeat
 from typing import Self
 
 import numpy as np
@@ -104,13 +105,12 @@ class Faults(dict[int, str]):
         self, failed: BoolArray, message: str | Callable[[int], str], code: Code | None = None
     ) -> None:
         """Record a fault for each row of the mask; a callable builds the text from the row."""
-        coded: dict[str, str] = {}  # many rows often share a message
-        for row in failed.nonzero()[0].tolist():
-            if row not in self:
-                text = message if isinstance(message, str) else message(row)
-                if code:
-                    text = coded.get(text) or coded.setdefault(text, Fault(text, code))
-                self[row] = text
+        rows = [row for row in failed.nonzero()[0].tolist() if row not in self]
+        if not rows:
+            return
+        texts = [message] * len(rows) if isinstance(message, str) else list(map(message, rows))
+        coded = {text: Fault(text, code) for text in set(texts)} if code else None
+        self.update(zip(rows, map(coded.__getitem__, texts) if coded else texts, strict=True))
 
     @classmethod
     def of(
@@ -141,6 +141,8 @@ class Faults(dict[int, str]):
     @classmethod
     def joined(cls, sources: "list[Faults]") -> "Faults":
         """Each row's different faults as one text."""
+        if len(sources := list(filter(None, sources))) < 2:
+            return cls(*sources)
         rows = dict.fromkeys(row for faults in sources for row in faults)
         joined, known = cls(), dict[tuple[int, ...], str]()
         for row in rows:
@@ -168,7 +170,7 @@ class Faults(dict[int, str]):
 
     def texts(self, size: int) -> TextArray:
         """Each row's fault as a column, with a blank where it has none."""
-        return np.array([self.get(row, "") for row in range(size)], object)
+        return np.array(list(map(self.get, range(size), repeat(""))), object)
 
     def has(self, codes: Collection[Code], size: int) -> BoolArray:
         """Mask of the rows whose fault has one of these codes."""

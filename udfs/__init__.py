@@ -1,7 +1,6 @@
 """The worksheet functions: `from bondrv.udfs import BOND_YIELD`. This is xlwings' UDF module."""
 
 from bondrv.core.collector import collector_paused
-from bondrv.udfs.rv.trades.ideas import RV_IDEAS
 
 with collector_paused():
     from bondrv.udfs.about import BONDRV_HELP, BONDRV_VERSION, BONDRV_WHY
@@ -92,6 +91,7 @@ with collector_paused():
     from bondrv.udfs.rv.desk.screens import RICH_CHEAP, RV_SCREEN
     from bondrv.udfs.rv.history.signals import RV_BACKTEST, RV_HISTORY
     from bondrv.udfs.rv.trades.butterfly import RV_FLY
+    from bondrv.udfs.rv.trades.ideas import RV_IDEAS
     from bondrv.udfs.rv.trades.returns import BOND_CARRY, BOND_RETURN
     from bondrv.udfs.rv.trades.scenarios import BOND_PORTFOLIO, BOND_SCENARIOS
     from bondrv.udfs.rv.trades.strips import BOND_STRIPS

@@ -15,7 +15,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bondrv.addin.cli.cores import ONE_THREAD
+from bondrv.addin.cli.cores import OBJECTS_UNCOLLECTED, ONE_THREAD
 
 BAD_INPUT, INTERRUPTED = 2, 130
 # Each command is the function of its name in a module here, which is loaded only to run it:
@@ -67,8 +67,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and give its exit status. Bad input is one line on standard error."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a console may lack a bond name's letters
-    if arguments is None:  # a process of its own, which makes many objects and few cycles
-        gc.set_threshold(200_000)
+    if arguments is None:  # a process of its own
+        gc.set_threshold(OBJECTS_UNCOLLECTED)
         atexit.register(gc.freeze)
         for name in ONE_THREAD:  # as in its workers, whose figures must be the same
             os.environ.setdefault(name, "1")

@@ -10,6 +10,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 MAX_WORKERS = 61  # Windows allows no more
+OBJECTS_UNCOLLECTED = 1_000_000  # a command makes many objects, and few cycles among them
 _ATTEMPTS = 3
 # Threads would fight the other workers for the cores, and could change a sum's last bit.
 ONE_THREAD = (

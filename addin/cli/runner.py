@@ -11,7 +11,7 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
-from bondrv.addin.cli.cores import Processes, cores
+from bondrv.addin.cli.cores import OBJECTS_UNCOLLECTED, Processes, cores
 from bondrv.addin.cli.daily_report import tracked
 from bondrv.workbooks.files.cache import Cache
 from bondrv.workbooks.files.jobs import Job, Runner
@@ -62,5 +62,5 @@ def _shared(processes: Processes, jobs: Sequence[Job]) -> Iterator[tuple[int, An
 
 
 def _results(calls: Sequence[tuple[int, Callable[[], Any]]]) -> list[tuple[int, Any]]:
-    gc.set_threshold(200_000)  # as in the command's own process
+    gc.set_threshold(OBJECTS_UNCOLLECTED)  # as in the command's own process
     return [(number, call()) for number, call in calls]

@@ -13,6 +13,7 @@ from bondrv.core.bonds.issuers import Labels
 from bondrv.core.bonds.markets import MARKET_NAMES
 from bondrv.core.bonds.periods import COUNTS_30
 from bondrv.core.bonds.terms import Bonds
+from bondrv.core.caches import content_cache
 from bondrv.core.faults import Faults
 
 _CORPORATE, _TREASURY = MARKET_NAMES.index("US_CORP"), MARKET_NAMES.index("US_TREASURY")
@@ -28,6 +29,7 @@ _OTHER_WORDS = frozenset(
     jan feb mar apr may jun jul aug sep oct nov dec""".split()
 )
 _SECURITY_ID = re.compile(r"([A-Z]{2})?\d{3}[A-Z\d]{5}\d\d?|[A-Z]{2}[A-Z\d]{9}\d", re.IGNORECASE)
+_NAMES_KEPT = 2_000  # an issuer's bonds often share one
 
 
 def with_treasuries(bonds: Bonds, labels: Labels, is_assumed: BoolArray) -> tuple[Bonds, Faults]:
@@ -76,25 +78,29 @@ def as_treasuries(bonds: Bonds) -> Bonds:
 def _named(labels: Labels, rows: IntArray) -> tuple[BoolArray, BoolArray]:
     """Of the given rows, those that are surely the Treasury's, and those with only its ticker."""
     is_named, has_ticker = np.zeros((2, len(labels.id)), bool)
-    texts = {*labels.id[rows], *labels.name[rows], *labels.stated_issuer[rows]}
-    words = {text: _words(text) for text in texts}
-    named = {text for text in texts if _names_the_treasury(words[text])}
     for row in rows.tolist():
-        id_, name, issuer = own = labels.id[row], labels.name[row], labels.stated_issuer[row]
-        if is_treasury(id_) or any(map(is_treasury, name.replace(",", " ").split())):
+        id_, name, issuer = labels.id[row], labels.name[row], labels.stated_issuer[row]
+        if is_treasury(id_) or _holds_its_id(name):
             is_named[row] = True
         elif not _SECURITY_ID.fullmatch(id_):
-            is_named[row] = not named.isdisjoint(own)
-            has_ticker[row] = words[issuer or name or id_] == "t"
+            is_named[row] = any(_names_the_treasury(_words(each)) for each in (id_, name, issuer))
+            has_ticker[row] = _words(issuer or name or id_) == "t"
         else:  # another's id outweighs all but the plainest words
-            is_named[row] = any(_OPENS.match(words[text]) for text in own)
+            is_named[row] = bool(_OPENS.match(_words(name)) or _OPENS.match(_words(issuer)))
     return is_named, has_ticker
 
 
+@content_cache(_NAMES_KEPT)
+def _holds_its_id(name: str) -> bool:
+    return any(map(is_treasury, name.replace(",", " ").split()))
+
+
+@content_cache(_NAMES_KEPT)
 def _words(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|&", text.lower()))
 
 
+@content_cache(_NAMES_KEPT)
 def _names_the_treasury(words: str) -> bool:
     rest, found = _KEY_WORDS.subn(" ", words)
     return bool(_OPENS.match(words) or (found and _OTHER_WORDS.issuperset(rest.split())))

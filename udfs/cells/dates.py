@@ -10,6 +10,7 @@ import numpy as np
 
 from bondrv.core.arrays import every
 from bondrv.core.bonds.dates import EARLIEST, LATEST, PERPETUAL_DATE
+from bondrv.core.caches import content_cache
 from bondrv.core.faults import Code, Fault, InputError
 from bondrv.udfs.cells.column import Column, UnreadableError, complete_column, parse_each
 from bondrv.udfs.cells.from_pandas import without_period
@@ -87,6 +88,11 @@ def _from_text(text: str, first_year: int) -> _Reading:
     text = tidy(text)[:80].translate(FULL_WIDTH).lower()
     if re.fullmatch(r"\d{5}(\.\d+)?|\d{7,8}(\.0+)?", text, re.ASCII):
         return _from_number(float(text))
+    return _from_parts(text, first_year)
+
+
+@content_cache(10_000)  # a table's dates are read more than once, and each day's are much the same
+def _from_parts(text: str, first_year: int) -> _Reading:
     text = _ORDINAL.sub("", _WEEKDAY.sub("", _TIME_OF_DAY.sub("", text)))
     match = _THREE_PARTS.fullmatch(text)
     if match is None:

@@ -13,6 +13,7 @@ from bondrv.core.bonds.issuers import Labels
 from bondrv.core.bonds.resets import reset_doubts
 from bondrv.core.bonds.settlement import lags_of_seasoned, settled_when_issued
 from bondrv.core.bonds.terms import UNSTATED, Bonds, Kind
+from bondrv.core.caches import lazy
 from bondrv.core.curves.curve import Curve
 from bondrv.core.doubts import is_strict, noted
 from bondrv.core.faults import Code, Fault, Faults, InputError
@@ -76,19 +77,19 @@ class BondTable:
     currency: TextArray  # blank where nothing says
     suspect: Faults  # terms that may be priced, but not trusted; by place in the input
 
-    @property
+    @lazy
     def issuer(self) -> TextArray:
         """The table's own column; blank without one."""
         return read_texts("issuer", self.sheet.cells("issuer")).values
 
-    @property
+    @lazy
     def name(self) -> TextArray:
         own = read_texts("name", self.sheet.cells("name")).values
         return bond_names(
             own, self.issuer, self.id, self.market, self.kind, self.coupon, self.maturity
         )
 
-    @property
+    @lazy
     def labels(self) -> Labels:
         """Of the good rows."""
         sheet, names = self.sheet, read_texts("name", self.sheet.cells("name")).values

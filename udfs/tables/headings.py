@@ -3,6 +3,7 @@
 import re
 from functools import cache
 
+from bondrv.core.caches import content_cache
 from bondrv.udfs.cells.options import Option, read_text
 from bondrv.udfs.tables.headed import heading_key
 from bondrv.udfs.tables.terms import TERM_READERS
@@ -149,6 +150,7 @@ def _pattern(key_words: str, others: str) -> re.Pattern[str]:
     return re.compile(f"(?:{any_word})*(?:{key})(?:{any_word})*")
 
 
+@content_cache(1_000)  # each day's file has the same headings
 def field_by_words(heading: str) -> str | None:
     key = heading_key(_ASIDE.sub("", heading))
     if len(key) > _LONGEST:

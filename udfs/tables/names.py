@@ -8,8 +8,9 @@ import numpy as np
 
 from bondrv.core.arrays import DateArray, FloatArray, IntArray, TextArray
 from bondrv.core.bonds.isins import isin_country
-from bondrv.core.bonds.markets import MARKET_NAMES, MARKETS
+from bondrv.core.bonds.markets import MARKETS
 from bondrv.core.bonds.tickers import usual_ticker
+from bondrv.core.caches import content_cache
 
 _IN_EIGHTHS = ("US", "GB")
 _TERMS_IN_A_NAME = re.compile(r" +[\d.% ]*\d\d/\d\d$")  # a month, which several bills share
@@ -29,19 +30,22 @@ def bond_names(
     bonds = {(name, day, rate) for name, day, rate in zip(names, dates, rates, strict=True) if day}
     count = Counter(name for name, _, _ in bonds if name)
     name_issuers = len(count) <= count.total() / 2
-    for row, (name, day) in enumerate(zip(names, dates, strict=True)):
+    leads = {name: _TERMS_IN_A_NAME.sub("", name) for name in set(names)}
+    countries = [*(each.countries for each in MARKETS.values()), ""]  # by code, then for none
+    for row, (name, day, code) in enumerate(zip(names, dates, market.tolist(), strict=True)):
         if day is None or isnan(rates[row]):
             names[row] = name or ids[row]
         elif not name or name_issuers or count[name] > 1:
-            covered = MARKETS[MARKET_NAMES[market[row]]].countries if market[row] >= 0 else ""
+            covered = countries[code]
             country = covered if len(covered) <= 2 else isin_country(ids[row])
             rate = _coupon_text(rates[row], country in _IN_EIGHTHS)
-            lead = _TERMS_IN_A_NAME.sub("", name) or issuer[row] or usual_ticker(country, kind[row])
+            lead = leads[name] or issuer[row] or usual_ticker(country, kind[row])
             due = f"{day.month:02}/{day.day:02}/{day.year % 100:02}"
             names[row] = f"{lead} {rate} {due}" if lead else f"{rate}% {due}"
     return np.array(names, object)
 
 
+@content_cache(1_000)
 def _coupon_text(coupon: float, in_eighths: bool) -> str:
     percent = round(100 * coupon, 6)
     numerator, denominator = percent.as_integer_ratio()

@@ -118,10 +118,11 @@ def _commonest(texts: TextArray) -> str:
 
 def _require_one_day(sheet: HeadedTable, ids: TextArray, faults: Faults) -> None:
     """A price history would otherwise pass for a list of many like bonds."""
-    if "quote_date" not in sheet:
+    days = sheet.cells("quote_date").flat if "quote_date" in sheet else ()
+    if len(set(ids.tolist())) == len(ids):
         return
     day_of: dict[str, str] = {}
-    for row, day in enumerate(map(text_of, sheet.cells("quote_date").flat)):
+    for row, day in enumerate(map(text_of, days)):
         if day and row not in faults and day_of.setdefault(ids[row], day) != day:
             raise InputError(
                 f"bonds quotes {ids[row]} on both {day_of[ids[row]]} and {day}: give one day's "

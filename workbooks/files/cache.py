@@ -3,11 +3,12 @@
 An entry is compressed JSON of plain values, so reading one runs no code.
 """
 
+import io
 import json
 import os
+import pickle
 import re
 import secrets
-import sys
 import zlib
 from base64 import b64decode, b64encode
 from contextlib import suppress
@@ -32,9 +33,11 @@ _DAMAGE = (OSError, zlib.error, ValueError, TypeError, KeyError, RecursionError)
 
 
 def digest(*parts: Any) -> str:
-    """Of plain values, whose `repr` says all there is to them."""
-    with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
-        return sha256(repr(parts).encode()).hexdigest()
+    """Of plain values. They are pickled only to be hashed, which is quicker than `repr`."""
+    pickler = pickle.Pickler(content := io.BytesIO(), protocol=5)
+    pickler.fast = True  # or equal values would differ by which of their objects are shared
+    pickler.dump(parts)
+    return sha256(content.getbuffer()).hexdigest()
 
 
 class Cache:

@@ -33,7 +33,8 @@ class Listing:
 
 
 def texts(cells: Sequence[Any], spec: str) -> list[str]:
-    return ["" if cell == "" else format(cell, spec) for cell in cells]
+    written = {cell: "" if cell == "" else format(cell, spec) for cell in set(cells)}
+    return list(map(written.__getitem__, cells))
 
 
 def counted(count: int, noun: str) -> str:

@@ -97,7 +97,7 @@ def _prices(
     maturities: list[datetime],
     coupons: list[float],
     cheap_bp: FloatArray,
-    random: np.random.Generator,
+    random: "np.random.Generator",  # quoted, since numpy is slow to load it
 ) -> FloatArray:
     """Clean prices, dates by bonds, off a zero curve that wanders to the issuer's."""
     settles = [row[0] for row in BOND_SETTLE(_cells(dates), issuer.market)]

@@ -79,6 +79,8 @@ class MarketDay(ByRow):
 
 
 def _first_of(*columns: Any) -> IntArray:
+    if len(set(columns[0].tolist())) == len(columns[0]):
+        return np.arange(len(columns[0]))
     keys = zip(*(column.tolist() for column in columns), strict=True)
     first: dict[Any, int] = {}
     return np.array([first.setdefault(key, row) for row, key in enumerate(keys)], np.intp)

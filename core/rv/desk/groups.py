@@ -96,8 +96,11 @@ class GroupScreen:
     @property
     def curve_of_group(self) -> dict[str, Curve]:
         """By name. A small group's is its family's, moved by the group's level and slope."""
-        curves = {}
+        curves: dict[str, Curve] = {}
         for rows, curve in self.curves:
+            if not self.offset_bp[rows].any():
+                curves |= dict.fromkeys(self.groups.names[self.groups.number[rows]], curve)
+                continue
             for own in (rows[part] for part in members(self.groups.number[rows])):
                 if not np.isnan(self.offset_bp[own]).any():
                     name = self.groups.names[self.groups.number[own[0]]]

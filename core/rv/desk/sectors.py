@@ -9,7 +9,7 @@ from bondrv.core.bonds.yields import compounding_frequency
 from bondrv.core.curves.curve import continuous_from_rate, rate_from_continuous
 from bondrv.core.rv.desk.screened import ScreenedDay
 from bondrv.core.rv.desk.versus import GroupCurve, Versus
-from bondrv.core.rv.peers.curves import PeerCurve
+from bondrv.core.rv.peers.curves import PeerCurve, benchmark_yields
 from bondrv.core.spreads.benchmarks import Treasuries
 
 
@@ -35,8 +35,9 @@ def versus_sectors(screened: ScreenedDay) -> Versus:
 def sector_yields(screened: ScreenedDay) -> FloatArray:
     """The par yield of each valued bond's sector at its workout, compounded as its own yield is."""
     found, yields = screened.found, np.full(len(screened.day.key), np.nan)
-    for curve, rows in _sectors(screened).items():
-        par = curve.benchmark_yield(found.years[rows])
+    sectors = _sectors(screened).items()
+    pars = benchmark_yields([(curve, found.years[rows]) for curve, rows in sectors])
+    for (curve, rows), par in zip(sectors, pars, strict=True):
         yields[rows] = continuous_from_rate(par, curve.frequency)
     own = compounding_frequency(screened.day.bonds.bonds).astype(np.intp)
     return np.where(np.isnan(found.screen.cheap_bp), np.nan, rate_from_continuous(yields, own))

@@ -51,8 +51,9 @@ def traits(screened: ScreenedDay, past: Past, marked_green: BoolArray) -> TextAr
         "special": special_bp(day.repo, groups.number) >= _SPECIAL_BP - 1e-9,
     }
     words, has = np.array(list(found)), np.array(list(found.values())) & ~is_bill_or_strip(bonds)
-    kinds, which = np.unique(has.T, axis=0, return_inverse=True)
-    return np.array([", ".join(words[each]) for each in kinds], object)[which.ravel()]
+    bits = 2 ** np.arange(len(words))
+    kinds, which = np.unique(bits @ has, return_inverse=True)
+    return np.array([", ".join(words[bits & each > 0]) for each in kinds], object)[which]
 
 
 def _first_seen(screened: ScreenedDay, past: Past) -> DateArray:
@@ -82,5 +83,7 @@ def _coupon_of_neighbours(screened: ScreenedDay) -> FloatArray:
 
 
 def _named_green(names: TextArray, is_government: BoolArray) -> BoolArray:
-    patterns = (_GREEN_GOVERNMENT if each else _GREEN_COMPANY for each in is_government)
-    return np.array([bool(each.search(n)) for each, n in zip(patterns, names, strict=True)], bool)
+    pairs = list(zip(names.tolist(), is_government.tolist(), strict=True))
+    patterns = _GREEN_COMPANY, _GREEN_GOVERNMENT
+    green = {(name, kind) for name, kind in set(pairs) if patterns[kind].search(name)}
+    return np.array(list(map(green.__contains__, pairs)), bool)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondrv.core.arrays import BP, BoolArray, DateArray, FloatArray
-from bondrv.core.bonds.daycount import CONTINUOUS
+from bondrv.core.bonds.daycount import CONTINUOUS, year_fraction
 from bondrv.core.curves.curve import Curve, continuous_from_rate
 from bondrv.core.curves.fits.models import MAX_GAP
 from bondrv.core.faults import Code, Faults, Solved
@@ -32,7 +32,7 @@ class GroupCurve:
     def covers(self, t: FloatArray) -> BoolArray:
         """The times that lie near one of its bonds, or between two that are not too far apart."""
         known = np.concatenate([[-np.inf], self.years, [np.inf]])
-        after = known.searchsorted(np.nan_to_num(t))
+        after = known[:-1].searchsorted(t)
         below, above = t - known[after - 1], known[after] - t
         is_near = np.minimum(below, above) <= np.maximum(_NEAR_SHARE * t, _NEAR_YEARS)
         # In the pooled model, other issuers give a curve its shape across any gap.
@@ -47,15 +47,17 @@ def annual_yields(
 
     `maturities` gives the dates for a curve that settles on a given day.
     """
-    found = [each.curve.time(maturities(each.curve.settle)) for each in curves]
-    covered = [each.covers(t) & (t > 0) for each, t in zip(curves, found, strict=True)]
-    pars = benchmark_yields(
-        [(each.curve, t[at]) for each, t, at in zip(curves, found, covered, strict=True)]
-    )
-    yields = [np.full(len(t), np.nan) for t in found]
-    for each, own, at, par in zip(curves, yields, covered, pars, strict=True):
-        own[at] = np.expm1(continuous_from_rate(par, each.curve.benchmark_frequency))
-    return yields
+    if not curves:
+        return []
+    axes = [(each.curve.day_count, each.curve.settle) for each in curves]
+    found = {axis: year_fraction(*axis, maturities(axis[1])) for axis in set(axes)}
+    t = np.array([found[axis] for axis in axes])
+    covered = np.array([each.covers(own) for each, own in zip(curves, t, strict=True)]) & (t > 0)
+    asked = [(each.curve, own[at]) for each, own, at in zip(curves, t, covered, strict=True)]
+    frequency = np.array([each.curve.benchmark_frequency for each in curves])
+    pars, yields = np.concatenate(benchmark_yields(asked)), np.full(t.shape, np.nan)
+    yields[covered] = np.expm1(continuous_from_rate(pars, frequency[covered.nonzero()[0]]))
+    return list(yields)
 
 
 # What each group is compared with, by the group's number. One that is absent has no yardstick.

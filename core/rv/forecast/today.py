@@ -124,15 +124,10 @@ def _without_figures(parts: Parts, short: BoolArray, own: IntArray, group: IntAr
 
 def _short_pasts(dates: IntArray, own: IntArray) -> Faults:
     faults = Faults()
-    faults.add(
-        dates < FEWEST_DATES_TO_TRADE,
-        lambda i: (
-            f"no trade: the past has {dates[i]} of the {FEWEST_DATES_TO_TRADE} dates needed"
-            + ", so the figures are only typical of government bonds"
-            * int(dates[i] < MIN_OBSERVATIONS)
-        ),
-        Code.SHORT_PAST,
-    )
+    for count in np.unique(dates[dates < FEWEST_DATES_TO_TRADE]).tolist():
+        why = f"no trade: the past has {count} of the {FEWEST_DATES_TO_TRADE} dates needed"
+        why += ", so the figures are only typical of government bonds" * (count < MIN_OBSERVATIONS)
+        faults.add(dates == count, why, Code.SHORT_PAST)
     faults.add(
         own < _FEWEST_OWN,
         f"no trade: a bond needs {_FEWEST_OWN} earlier prices of its own",

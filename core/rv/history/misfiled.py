@@ -26,6 +26,8 @@ def old_repeats(
 
     A quote may return to an old level by chance, but then as many others come within two ticks.
     """
+    if len(quotes) < 3:
+        return {}
     found, own_tick = {}, np.zeros(len(group))
     for bonds in members(group):  # one file may have Treasuries in 256ths and gilts in decimals
         own_tick[bonds] = tick_of(quotes[:, bonds])

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -54,18 +55,20 @@ def _monthly(
 
 
 def benchmark_yields(asked: Sequence[tuple[Curve, FloatArray]]) -> list[FloatArray]:
-    """Of each curve at its own times. The issuers of one pool are worked out together."""
+    """Of each curve at its own times. A pool's issuers are worked out together, as are sectors."""
     found: dict[int, FloatArray] = {}
-    pooled: dict[int, list[tuple[int, PeerCurve, FloatArray]]] = defaultdict(list)
+    pooled: dict[tuple[Pool, bool], list[tuple[int, PeerCurve, FloatArray]]] = defaultdict(list)
     for place, (curve, times) in enumerate(asked):
-        if isinstance(curve, PeerCurve) and curve.issuer is not None:
-            pooled[id(curve.pool)].append((place, curve, times))
+        if isinstance(curve, PeerCurve):
+            pooled[curve.pool, curve.issuer is None].append((place, curve, times))
         else:
             found[place] = curve.benchmark_yield(times)
-    for members in pooled.values():
+    for (pool, of_sectors), members in pooled.items():
         counts = [len(times) for *_, times in members]
-        sector, issuer = np.array([(c.sector, c.issuer) for _, c, _ in members]).repeat(counts, 0).T
+        numbers = np.array([(each.sector, each.issuer or 0) for _, each, _ in members])
+        sector, issuer = numbers.repeat(counts, axis=0).T
         years = np.concatenate([times for *_, times in members])
-        yields = np.split(members[0][1].pool.at_par(years, sector, issuer)[0], np.cumsum(counts))
-        found |= {place: own for (place, *_), own in zip(members, yields, strict=False)}
+        yields = pool.at_par(years, sector, None if of_sectors else issuer)[0]
+        for (place, _, times), end in zip(members, accumulate(counts), strict=True):
+            found[place] = yields[end - len(times) : end]
     return [found[place] for place in range(len(asked))]

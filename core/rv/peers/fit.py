@@ -65,14 +65,17 @@ class Pool:
         return self.sector_floats[sector] if issuer is None else self.issuer_floats[issuer]
 
     def par_grid(self, years: FloatArray, floats: Any) -> "ParGrid":
-        plain = Features.of_benchmarks(np.full(len(years), floats))
+        """`floats` is one truth, or one for each of `years`."""
+        # Many bonds share a maturity. As a complex number, each pair is quick to sort.
+        distinct, place = np.unique(years + 1j * np.asarray(floats), return_inverse=True)
+        years, plain = distinct.real, Features.of_benchmarks(distinct.imag > 0)
         terms = (terms_of(self.axis, years, np.full(len(years), each), plain) for each in (0, 1))
         market_yield = self.market_yield(years)
         return ParGrid(
             self,
-            [(market @ self.market, of_sector, own) for market, of_sector, own in terms],
-            market_yield,
-            premium_per_yield(market_yield, years),
+            [((m @ self.market)[place], sector[place], own[place]) for m, sector, own in terms],
+            market_yield[place],
+            premium_per_yield(market_yield, years)[place],
         )
 
     def premiums(self, sample: Sample) -> tuple[FloatArray, FloatArray]:

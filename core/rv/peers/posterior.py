@@ -106,7 +106,11 @@ class Design:
             real, columns = rows >= 0, known[rows]
             terms = self.issuer_terms[rows] * width[issuers, None]
             weighted = (terms * (precision[rows] * real)[..., None]).swapaxes(1, 2)
-            solved = terms @ np.linalg.inv(weighted @ terms + np.eye(terms.shape[2]))
+            bonds, size = terms.shape[1:]
+            if bonds < size:  # the same, by the smaller inverse
+                solved = np.linalg.inv(terms @ weighted + np.eye(bonds)) @ terms
+            else:
+                solved = terms @ np.linalg.inv(weighted @ terms + np.eye(size))
             left[rows[real]] = (columns - solved @ (weighted @ columns))[real]
             variance[rows[real]] = (solved * terms).sum(axis=2)[real]
         return left, variance

@@ -48,7 +48,7 @@ class OnCurve:
         """Per 100 of face, as `BOND_CARRY` gives it on the curve of each leg's group."""
         rolled, faults = np.full(len(self.bond), np.nan), Faults()
         for rows, curve in self.screened.found.curves:
-            if len(legs := np.isin(self.bond, rows).nonzero()[0]):
+            if len(legs := (self.bond[:, None] == rows).nonzero()[0]):
                 found = carry_to(dealt.legs.real.take(legs), curve, horizon, np.zeros(len(legs)))
                 rolled[legs] = found.rolldown
                 faults.merge(found.faults, legs)
