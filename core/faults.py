@@ -182,7 +182,7 @@ class Faults(dict[int, str]):
             raise InputError(self[min(self)])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Solved:
     """One figure a row: NaN, with a fault that says why, where there is none."""
 

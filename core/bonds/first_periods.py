@@ -28,7 +28,7 @@ _SHARP = 0.1  # of a day's interest; with more rounding, too many wrong figures 
 _SAME = 3  # days' interest, by which day counts may part within a period
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Assumed:
     """The bonds whose term is only their market's."""
 

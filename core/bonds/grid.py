@@ -27,7 +27,7 @@ class Place(NamedTuple):
         return self.date == self.before
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CouponGrid:
     """Each bond's regular coupon dates, real or notional, numbered from an anchor at 0."""
 
@@ -96,7 +96,7 @@ class CouponGrid:
         return Place(dates, index, before, after)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _IrregularGrid(CouponGrid):
     """A grid on which some dates are not the same day of every month."""
 

@@ -22,7 +22,7 @@ _FAR_SHORTER = 0.85
 _BLOCK = 5_000  # bonds, whose flows are laid out once for each end
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Inferred:
     """An entry a bond."""
 

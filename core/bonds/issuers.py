@@ -48,7 +48,7 @@ def _stem(name: str) -> str:
     return " ".join(_NOT_THE_ISSUER.sub(" ", name).split())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Labels(ByRow):
     """What a source calls its bonds. Each array has an entry a bond, blank where it is silent."""
 

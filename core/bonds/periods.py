@@ -13,7 +13,7 @@ from bondrv.core.bonds.terms import Bonds
 COUNTS_30 = np.array([day_count.label.startswith("30") for day_count in DayCount])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Periods(ByRow):
     """The coupon periods left after settlement. Only the first and the last can be odd."""
 

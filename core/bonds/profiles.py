@@ -20,7 +20,7 @@ class Seniority(IntEnum):
     JUNIOR = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Profiles(ByRow):
     """Each array has an entry a bond."""
 

@@ -8,7 +8,7 @@ from bondrv.core.faults import Code, Faults
 UNTRUSTED = (Code.STALE, Code.SUSPECT, Code.CROSSED)  # these are no real prices of the day
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Quotes(ByRow):
     """Clean prices. A single price serves as both bid and ask."""
 

@@ -25,7 +25,7 @@ def row_date_keys(rows: IntArray, dates: DateArray) -> IntArray:
     return (rows.astype(np.int64, copy=False) << 22) + dates.view(np.int64) + (1 << 21)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Schedule:
     """Flat arrays with an offset per bond, each bond's entries in date order."""
 

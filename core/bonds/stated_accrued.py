@@ -20,7 +20,7 @@ _FINEST = 1e-5  # Italy rounds to this, in files that show more decimals
 _NEARLY_AS_MANY = 0.8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reading:
     """One way to take accrued interest per 100 from a table: `total` less `clean`."""
 
@@ -66,7 +66,7 @@ def _column_rounding(figures: FloatArray) -> float:
     return float(each[(len(each) - 1) // 2]) if len(each) else 0.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stated:
     """An entry a bond. Accrued interest is per 100, and a linker's is real."""
 

@@ -69,7 +69,7 @@ class Workout(IntEnum):
     DATE = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Bonds:
     """One entry a bond in every column. Build with `make_bonds`; one bond is a batch of one.
 

@@ -26,7 +26,7 @@ MAX_WORKOUTS = 3_000_000
 _USUAL_NOTICE = 30  # days, for a bond that is callable at any time
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Priced(ByRow):
     """Bonds at a price: their flows to the workout, and the yield to it. NaN in a faulty row."""
 
@@ -63,7 +63,7 @@ class Priced(ByRow):
         return yield_from_dirty_price(self.flows, self.dirty, quoted=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Workouts:
     """The workouts that each bond's `workout` rule leaves open, one row of `flows` each."""
 

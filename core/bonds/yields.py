@@ -22,7 +22,7 @@ _LOWEST, _HIGHEST = -12.0, 25.0
 _BUMP = 1e-5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Risk:
     duration: FloatArray  # modified, years
     macaulay: FloatArray

@@ -43,7 +43,7 @@ def curve_date_faults(curve: Curve, trade: DateArray) -> Faults:
     )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Contracts:
     """A batch of standard contracts, valued on their cash settlement dates.
 

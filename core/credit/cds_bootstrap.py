@@ -33,7 +33,7 @@ def _piece(contracts: Contracts, chosen: IntArray, size: int) -> Contracts:
     return Contracts(steps, np.zeros(size), np.ones(size), *premiums)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Bootstrap:
     """Solves the hazards on the dates of `credit` for `size` sets of quotes at once."""
 

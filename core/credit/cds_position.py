@@ -12,7 +12,7 @@ from bondrv.core.curves.curve import Curve
 from bondrv.core.faults import Faults
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Marks:
     par_spread: FloatArray
     upfront: FloatArray  # clean

@@ -24,7 +24,7 @@ _NO_CHANCE = 1e-30  # stands for a survival of 0, which has no logarithm
 _SAME_PRICE = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Yearly:
     """A value for each year from settlement, such as a hazard. Bonds may share a row."""
 
@@ -57,7 +57,7 @@ def years_spanned(flows: CashFlows) -> IntArray:
     return year_count(years_to_flows(flows)[flows.last])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Losses:
     """One entry a flow, but for the last two, which have one a bond."""
 

@@ -24,7 +24,7 @@ _SHORTEST_STEP = 1e-4  # years; 30/360 can leave none between settlement and a c
 _MARGIN_BOUNDS = -0.5, 1000.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Exposures:
     """Flat arrays like those of `flows`, where a floater's coupons are the curve's forwards."""
 

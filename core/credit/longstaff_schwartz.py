@@ -24,7 +24,7 @@ class Economy:
     correlation: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Payments:
     """Bonds of face 1 as strips of zeros, with coupon dates rolled back from maturity."""
 
@@ -63,7 +63,7 @@ class Payments:
         return solve(residual, np.zeros(len(dirty)), -3.0, 1e4, failure=failure)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Issuers:
     """One entry a bond."""
 

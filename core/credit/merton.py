@@ -11,7 +11,7 @@ from bondrv.core.solver import solve, with_slope
 _HOPELESS = -60.0  # a distance to default below any that a firm with equity can have
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Firms:
     """One entry a firm. `debt` is the face due in `years`, and `rate` compounds continuously."""
 
@@ -22,7 +22,7 @@ class Firms:
     rate: FloatArray
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Claims:
     """What the firms' equity and debt are worth. Probabilities are risk-neutral."""
 

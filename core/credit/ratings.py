@@ -22,7 +22,7 @@ def group_name(notches: Iterable[int]) -> str:
     return ", ".join(SCALE[notch] for notch in notches)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Transitions:
     """A year's chances of moving from each row's rating to each column's."""
 

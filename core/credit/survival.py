@@ -86,7 +86,7 @@ def _cuts(curve: Curve) -> DateArray:
     return np.union1d(curve.node_dates, curve.settle + _SMOOTH_CUTS)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Hazards:
     """One entry a step."""
 
@@ -94,7 +94,7 @@ class Hazards:
     before: FloatArray  # hazard integrated from the row's first day to the start of the step
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Steps:
     """Each row's periods, cut into steps over which the hazard and the forward rate are flat.
 

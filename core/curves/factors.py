@@ -18,7 +18,7 @@ _TRADING_DAYS = 252
 _LONGEST_DAILY_GAP = 7  # days: a weekend with a run of holidays
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CurveHistory:
     dates: DateArray  # ascending and distinct; at least two
     tenors: FloatArray  # years, ascending
@@ -46,7 +46,7 @@ class CurveHistory:
         return np.where(hole[:, None], np.nan, np.diff(self.yields, axis=0))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Components:
     """Level, slope and curvature."""
 

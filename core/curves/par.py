@@ -10,7 +10,7 @@ from bondrv.core.bonds.dates import date_in_month, days_between, month_and_day
 from bondrv.core.bonds.daycount import DayCount, year_fraction
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ParInstruments:
     """Flat arrays with an offset a row. A row's rate is `sum(principal*DF) / sum(accrual*DF)`."""
 

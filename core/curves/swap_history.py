@@ -11,7 +11,7 @@ _LONGEST_BACK = np.timedelta64(21, "D")
 _LEAP = 60 * BP  # of one tenor against the others
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SwapHistory:
     dates: DateArray  # ascending and distinct
     rates: FloatArray  # dates by tenors; NaN where there is none

@@ -14,7 +14,7 @@ from bondrv.core.faults import InputError
 from bondrv.core.futures.contracts import Future
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Carried:
     """Bonds held from settlement to a delivery day."""
 
@@ -76,7 +76,7 @@ def best_delivery(future: Future, spot: Priced, repo: FloatArray) -> DateArray:
     return np.where(early < late, days, last)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Basis:
     """A basket against one futures price."""
 

@@ -18,7 +18,7 @@ _GRID = np.linspace(-8, 8, 2001)
 _SMOOTH_POINTS = 16
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Moved:
     """A row a move of yields, and a column a bond."""
 
@@ -40,7 +40,7 @@ def shifted(basis: Basis, shifts: FloatArray) -> Moved:
     return Moved.of(basis, _clean_prices(forward, forward.yld + shifts[:, None]))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SwitchOption:
     fair_price: float
     switch_value: float

@@ -16,7 +16,7 @@ from bondrv.core.inflation.money import payments, settlement_ratio
 from bondrv.core.inflation.old_gilts import real_price
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Carry:
     carry: FloatArray  # money per 100
     forward_price: FloatArray  # as quoted

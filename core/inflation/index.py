@@ -33,7 +33,7 @@ def fixed_until(last_print: DateArray, turn: IntArray | int = 1) -> DateArray:
     return (last_print.astype("M8[M]") + LAG).astype("M8[D]") + np.asarray(turn - 1, "m8[D]")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reading:
     """Figures from an index. NaN has a fault; one that rests on a substitute has a doubt."""
 

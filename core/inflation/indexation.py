@@ -64,7 +64,7 @@ def least_principal(flows: CashFlows) -> FloatArray:
     return flows.principal * flows.each(flows.bonds.maturity >= FLOOR_FROM[flows.bonds.market])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fixings:
     """Where in the index each of some dates is read. Each date belongs to one bond."""
 

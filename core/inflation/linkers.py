@@ -18,7 +18,7 @@ from bondrv.core.inflation.rules import HAS_INDEX_RULE
 from bondrv.core.inflation.seasons import seasonal_yield
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Linkers:
     """Money is per 100 of original face, and NaN where `ratio` has a fault."""
 

@@ -42,7 +42,7 @@ def settlement_ratio(flows: CashFlows, index: PriceIndex | None) -> Reading:
     return Reading(ratio, faults, doubts)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Payments:
     """One entry a flow; NaN, with a fault, where the index is not yet known."""
 

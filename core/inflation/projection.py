@@ -12,7 +12,7 @@ from bondrv.core.inflation.indexation import Fixings, least_principal
 from bondrv.core.inflation.money import payments
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Projection:
     """One entry a flow, but for `faults`. The index ratio of a flow that is not `known` is
     `growth^years * (start + end * growth^(1/12))`."""

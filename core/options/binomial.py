@@ -25,7 +25,7 @@ _LOG_RATE_BOUNDS = -600.0, 50.0
 _LEAST_GROWTH = 0.05  # of 1 + rate * dt at a normal tree's lowest node; it has a pole at zero
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RateTree:
     """A batch of trees. One that could not be calibrated has a fault, and NaN rates."""
 

@@ -46,7 +46,7 @@ def conversion_ratios(
     }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Conversion(ByRow):
     """The equity side of each bond, and its issuer's credit."""
 

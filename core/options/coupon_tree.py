@@ -21,7 +21,7 @@ from bondrv.core.options.rate_model import RateModel
 from bondrv.core.options.rights import Events, holds
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CouponSteps:
     """What `values_backward` needs of a batch: a row a bond, a column a step, padded at the end."""
 

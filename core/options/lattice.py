@@ -19,7 +19,7 @@ from bondrv.core.solver import solve
 _MAX_TILT = 2.5  # deviations by which discounting may pull state prices towards the grid's edge
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lattice:
     """The large arrays are by step, bond and state."""
 

@@ -15,7 +15,7 @@ MAX_STEPS = 5000
 Steps = int | Literal["coupon"] | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RateModel:
     """A one-factor model, to be fitted to a curve.
 

@@ -61,7 +61,7 @@ def without(bonds: Bonds, *rights: str) -> Bonds:
     return bonds
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Events:
     """Each bond's settlement, coupon dates and exercise dates, in flat arrays with offsets.
 

@@ -15,7 +15,7 @@ from bondrv.core.options.rate_model import RateModel
 from bondrv.core.options.rights import HOLDER_RIGHTS, ISSUER_RIGHTS, holds, without
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sensitivity:
     """Dirty prices today and with par yields `shift`, a decimal, lower and higher."""
 

@@ -11,7 +11,7 @@ _DEVIATIONS = 5.5  # how far the lattice reaches each way
 _TINY = 1e-300
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Contract:
     """What happens at each lattice time, as (times, bonds). Short bonds idle at the front."""
 

@@ -21,7 +21,7 @@ _STENCIL = np.array([1225 / 1024, -245 / 3072, 49 / 5120, -5 / 7168])
 _FORGOTTEN = 50.0  # a clock time after which nothing of the starting state is left
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class States:
     """Values and state prices are arrays with a row a bond and a column a state."""
 

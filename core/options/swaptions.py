@@ -17,7 +17,7 @@ _MAX_PAYMENTS = 5_000_000
 _SHORTEST_SWAP = 20  # days: a shorter stub joins the year before it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class VolGrid:
     """Normal vols as decimals, by ascending expiry and tenor in years; NaN where none is quoted."""
 
@@ -35,7 +35,7 @@ class VolGrid:
         return found
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Swaptions:
     """For each bond, a swaption on each yearly date from its first call, into a swap that ends
     with the bond. Flat arrays, with an offset per bond."""

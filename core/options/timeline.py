@@ -9,7 +9,7 @@ from bondrv.core.curves.curve import Curve
 from bondrv.core.options.rights import Events
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Notice:
     """When each node's call is paid, by node and bond."""
 
@@ -18,7 +18,7 @@ class Notice:
     discount: FloatArray
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Timeline:
     """Arrays with a row a node and a column a bond. Node 0 is settlement.
 

@@ -12,7 +12,7 @@ from bondrv.core.rv.shapes import Shapes
 BONDS_FOR_SLOPE, YEARS_FOR_SLOPE = 4, 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sample:
     """One entry a bond. A bond of weight 0 counts for nothing."""
 
@@ -25,7 +25,7 @@ class Sample:
         return ((self.group == group) & (self.weight > 0)).nonzero()[0]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Calibration:
     """One entry a group."""
 

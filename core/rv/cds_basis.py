@@ -14,7 +14,7 @@ from bondrv.core.spreads.valuation import MarketData
 _MEASURES = ("z_spread", "asw", "pecs", "cds_spread", "cds_basis", "risky_price")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BasisScreen:
     measures: dict[str, FloatArray]
     price_gap: FloatArray

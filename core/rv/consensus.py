@@ -10,7 +10,7 @@ from bondrv.core.faults import Fault, Faults, code_of
 from bondrv.core.rv.screen import BUY, SELL, Screen, ranks
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Consensus:
     cheap_bp: FloatArray  # the median; NaN unless every model has a figure
     votes: FloatArray  # BUY signals less SELL signals

@@ -29,7 +29,7 @@ from bondrv.core.spreads.valuation import MarketData, Valuation
 _NAMES = np.array([*SCALE, ""], object)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RatedBonds:
     bonds: Candidates
     rating: TextArray  # blank where there is none

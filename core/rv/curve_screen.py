@@ -60,7 +60,7 @@ class Yardstick:
         return ~self.optioned(bonds) & ~self.apart(bonds)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Screening:
     curve: Curve
     measure: str

@@ -34,7 +34,7 @@ class SignalRules:
     min_bp: float = 0.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scale:
     """What turns `cheap_bp` into a z-score. An array has one entry a bond."""
 
@@ -49,7 +49,7 @@ class Scale:
         return np.where(self.unit_bp > BP_ROUNDING, gap / self.unit_bp, if_all_alike)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FairValue:
     """What a model makes of each bond. Prices are clean; a row with a fault has no figures."""
 
@@ -61,7 +61,7 @@ class FairValue:
     faults: Faults = field(default_factory=Faults)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Screen:
     """NaN or blank where a bond has no such figure; `status` says why."""
 

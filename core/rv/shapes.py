@@ -9,7 +9,7 @@ from bondrv.core.credit.ratings import SCALE, group_name
 from bondrv.core.faults import Faults
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shapes(ByRow):
     """One entry a shape, in basis points and years. NaN leaves the last four at their defaults."""
 
@@ -48,7 +48,7 @@ class Shapes(ByRow):
         return np.where(years < horizon, inside, beyond)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RatingGroups:
     """Groups of ratings, each with a shape. Before calibration only the horizons are known."""
 

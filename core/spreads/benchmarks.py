@@ -41,7 +41,7 @@ class Wanted(NamedTuple):
         return cls(np.full(size, -1, np.intp), term, age, Faults())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Benchmarks:
     """An entry a bond."""
 
@@ -72,7 +72,7 @@ def can_be_a_benchmark(bonds: Bonds) -> BoolArray:
     return (is_plain & ~bonds.has_options) | (bonds.kind == Kind.BILL)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Treasuries:
     """One day's, at least one. A bill serves only where it is named, and shapes no curve."""
 

@@ -18,7 +18,7 @@ _BUCKET_DAYS = 365.25 * np.array([1, 2, 3, 5, 7, 10, 15, 20, 30])
 _LEAST_GROWTH = 1.15  # of one bucket's date on the one before, or it has too little to go on
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class HazardFit:
     credit: CreditCurve
     errors: FloatArray  # each bond's yield less the curve's, to first order

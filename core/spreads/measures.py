@@ -33,7 +33,7 @@ class Unit(Enum):
     OTHER = "other"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pricing:
     """Priced bonds in their market. It keeps the results that several measures share."""
 

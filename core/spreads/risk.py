@@ -18,7 +18,7 @@ from bondrv.core.spreads.valuation import Valuation
 USUAL_HORIZON_MONTHS = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SpreadRisk:
     """Bonds at a spread over the zero curve. `price` gives their dirty prices at any other."""
 

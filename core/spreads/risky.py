@@ -18,7 +18,7 @@ _HAZARD_SCAN = np.append(0, np.geomspace(1e-3, MAX_HAZARD, 120))
 _WIDEST_SHIFT = 10.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RiskyBonds:
     """Flows that are paid on survival, with recovery of the face outstanding on default."""
 

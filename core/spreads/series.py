@@ -26,7 +26,7 @@ _DAYS = 32  # places for a month's days: an even number, so that they can be sum
 _FEWEST_FLOWS = 40_000  # fewer are quicker to value one by one
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Series:
     coefficients: FloatArray  # a row a power and a column a bond
 

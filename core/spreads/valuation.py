@@ -95,7 +95,7 @@ def growth_by_day(
     return _as_power(logs - logs[0], frequency * (times - times[0]))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Valuation(ByRow):
     """Flows to one workout each, and their market. Each figure is worked out when first used."""
 

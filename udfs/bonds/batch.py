@@ -44,7 +44,7 @@ _SET_BY_EXCEL = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BondBatch:
     """The good rows only; `rows` puts their results back among the bad ones. It may be empty."""
 

@@ -19,7 +19,7 @@ class UnreadableError(Exception):
     """Raised by a cell parser, with the words that follow the argument's name and value."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """The cells of one argument, option or table column, row by row."""
 

@@ -15,7 +15,7 @@ from bondrv.udfs.cells.grid import MAX_ROWS
 from bondrv.udfs.cells.results import Figures, Table
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rows:
     """Which of the input's rows are still good. The core sees only those."""
 

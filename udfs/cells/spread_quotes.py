@@ -18,7 +18,7 @@ _SIDE = r"((?:t|ust)? ?[-+]? ?\d+(?:\.\d+)?)"
 _TWO_WAY = re.compile(rf"(?:{_SIDE}|-*) ?/ ?(?:{_SIDE}|-*) ?(?:bps?)?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SpreadPrices(Column):
     """A column of prices, of which those marked are spreads in basis points."""
 

@@ -38,7 +38,7 @@ from bondrv.udfs.tables.market_data import RECOVERY, one_recovery
 MAX_QUOTES = 60
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Trades:
     """The good rows of a formula. `values` are its other columns, by name, and `recovery`."""
 

@@ -18,7 +18,7 @@ from bondrv.udfs.credit.yearly import YearlyCells, read_yearly
 from bondrv.udfs.tables.lattice_options import RATE_MODEL, VOL
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Exposed:
     """The good rows of a formula's bonds, with their yearly inputs."""
 

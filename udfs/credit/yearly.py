@@ -16,7 +16,7 @@ ROWS_ARE = Option.or_none(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class YearlyCells:
     """Schedules by year. `rows` holds their numbers, to be lined up with the bonds."""
 

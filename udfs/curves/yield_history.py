@@ -15,7 +15,7 @@ from bondrv.udfs.cells.rates import read_rate_column
 from bondrv.udfs.tables.by_tenor import read_tenor_table
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LabelledHistory:
     history: CurveHistory
     labels: list[str]

@@ -57,7 +57,7 @@ DELIVERY: Option[str | np.datetime64] = Option(
 BASKET_OPTIONS: tuple[Option[Any], ...] = (REPO, DELIVERY, NOTIONAL_COUPON, *BOND_TABLE_OPTIONS)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Basket:
     table: QuotedTable  # its good rows are the issuer's bonds
     priced: Priced  # those rows

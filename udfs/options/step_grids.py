@@ -42,7 +42,7 @@ def steps_table(grid: FloatArray, dt: FloatArray) -> Table:
     return Table(dict(zip(_headings(dt), grid, strict=True)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RateGrid:
     """Supplied rates, one array a step: a level's nodes, lowest first, or every path's rate."""
 

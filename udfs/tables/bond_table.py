@@ -61,7 +61,7 @@ TERMS_TABLE_OPTIONS: tuple[Option[Any], ...] = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BondTable:
     """`bonds` holds the good rows only. The other columns cover every row."""
 

@@ -23,7 +23,7 @@ _RISKS = ("dv01", "cs01")  # headings that have a digit, and are no misspelt ten
 _TRIMMINGS = re.compile(r"^(krd[_ ]*|dv01[_ ]+)|\s*\(?%\)?$")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TenorTable:
     name: str
     headings: Sequence[Any]

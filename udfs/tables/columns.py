@@ -41,7 +41,7 @@ _RATE_TERMS = ("index_rate", "cap", "floor")
 _ROWS_TO_SPOT_DATES = 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BondColumns:
     """Every column covers every row."""
 

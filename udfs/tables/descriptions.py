@@ -72,7 +72,7 @@ class _Pieces(NamedTuple):
     other_day: str  # of a name that has two
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Described:
     """An entry a name. Whatever a faulty name does say is kept."""
 

@@ -62,7 +62,7 @@ ON_CURVE_OPTIONS = tuple(option for option in BOND_TABLE_OPTIONS if option is no
 STALE_QUOTE = "stale_quote"  # a row is stale while its price, yield or bid equals this column
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class QuotedTable(BondTable):
     quotes: Quotes  # of the good rows
     given: FloatArray  # as stated, price or yield: the bids, then the asks, by place in the input

@@ -50,7 +50,7 @@ _OF_OTHER_MODELS = {"model", "measure", "curve", "leave_one_out"}
 _NOT_DOWNLOADS = (".", "~$", "thumbs.db", "desktop.ini")  # hidden, or a spreadsheet's lock
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Download:
     """A file's table, read once."""
 
@@ -151,7 +151,7 @@ def check_outside(output: Path, paths: Iterable[Path]) -> None:
             )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DatedTable:
     source: str
     date: np.datetime64

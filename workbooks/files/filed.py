@@ -73,7 +73,7 @@ class Contents:
     needs_other_files: bool = False  # as quotes that are spreads to Treasuries do
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class QuoteFile:
     path: Path
     source: str
@@ -174,7 +174,7 @@ def _holds_bonds(rows: Rows, settings: Settings) -> bool:
         return False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FiledDay:
     """One date's table, with what the other files show about it."""
 

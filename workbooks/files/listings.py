@@ -27,7 +27,7 @@ class Digests(NamedTuple):
         return cls(rows, digest(own, of_cpi))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Listing:
     """What the checks across files read. Each array has an entry for each bond of the day."""
 
@@ -69,7 +69,7 @@ class Listing:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fitted:
     """A day's screen, as `Past` needs it; or else why it has none."""
 

@@ -18,7 +18,7 @@ from bondrv.workbooks.files.typed import Rows, table_options
 from bondrv.workbooks.files.vetting import vetted
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Record:
     days: list[FiledDay]  # oldest first; at least one
     unused: list[Unused]

@@ -29,7 +29,7 @@ _TENOR = re.compile(r"(?<![a-z\d.])\d+(?:\.\d+)?[ -]?[ymw][a-z]*", re.IGNORECASE
 _FEWEST_TENORS = 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SwapFile:
     source: str
     tenors: list[str]  # shortest first

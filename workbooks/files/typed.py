@@ -34,7 +34,7 @@ _RATES = ("coupon", "yield", "index_rate", "stub_rate", "cap", "floor")
 _QUOTES = ("price", "bid", "ask")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TypedRows:
     """Rates and prices are plain decimals, whatever `rate_unit` and `price_unit` said."""
 

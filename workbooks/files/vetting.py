@@ -22,7 +22,7 @@ from bondrv.workbooks.files.filed import FiledDay, Unused
 _MOST_NAMED = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Lined:
     """Downloads with a column for each key. A last, spare column takes the rows that have none."""
 

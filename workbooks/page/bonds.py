@@ -43,7 +43,7 @@ _OWN = {"cost_bp": ScreenColumn("Cost (bp)", FINE, lambda _: None)}
 _COLUMNS = SCREEN_COLUMNS | _OWN
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PageBonds:
     """A row for each row of the download, in its order."""
 

@@ -20,7 +20,7 @@ _CHEBYSHEV = (1 + np.cos(np.linspace(np.pi, 0, _NODES))) / 2
 _BARYCENTRIC = (-1.0) ** np.arange(_NODES) * np.r_[0.5, np.ones(_NODES - 2), 0.5]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Payments:
     """Each bond's flows by days from settlement, as flat arrays with an offset per bond."""
 

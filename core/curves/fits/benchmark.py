@@ -36,7 +36,7 @@ _SHAPE_ROUNDS = _VETTING_ROUNDS = 3
 _LARGEST_KEPT = 10_000  # bonds
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BasketFit:
     """A fit, with the bonds or rates that went into it."""
 
@@ -121,7 +121,7 @@ class BasketFit:
         return quotes, faults
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Benchmark:
     """A curve fitted to some of a batch of bonds. Arrays cover the whole batch."""
 

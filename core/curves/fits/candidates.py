@@ -21,7 +21,7 @@ from bondrv.core.curves.fits.fitters import TooFewError
 from bondrv.core.curves.fits.settings import FitSettings, Model
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidates(ByRow):
     """Worked out at mid. A bond with no yield has a fault in `priced`."""
 

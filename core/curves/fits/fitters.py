@@ -36,7 +36,7 @@ class TooFewError(InputError):
     unfitted: Faults | None = None  # why the other bonds were not fitted, where that is known
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fit:
     curve: FittedCurve
     weights: FloatArray  # of the errors before they are squared; they sum to 1

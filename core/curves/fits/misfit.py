@@ -21,7 +21,7 @@ def _upper(rows: int, columns: int) -> BoolArray:
     return ~np.tri(rows, columns, -1, bool)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Misfit:
     """Errors `matrix @ f(x) - target` of a curve whose zero rate times time is x at `years`.
 

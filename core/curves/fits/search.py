@@ -26,7 +26,7 @@ _ROUGH_TAUS = np.array([[2.0, 8.0]])
 _MARGIN = 1.1  # how far the scan, which takes prices to be linear in rates, may misjudge a dip
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Optimum:
     betas: FloatArray
     taus: FloatArray

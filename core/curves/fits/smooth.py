@@ -31,7 +31,7 @@ _MOST_FEEDBACK = 0.5
 _NO_FIT = "the smooth fit did not converge: look for mistyped prices, or add other maturities"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Smoothing:
     """What a smooth fit knows beyond its curve."""
 

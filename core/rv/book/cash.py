@@ -14,7 +14,7 @@ from bondrv.core.rv.book.marks import Marks
 from bondrv.core.rv.trades.holding import Holding, settled_on
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Paid:
     """Per 100 of the face at the `start`."""
 

@@ -60,7 +60,7 @@ def by_curve(curves: TextArray) -> Iterator[tuple[IntArray, Curve]]:
     return ((np.array(own, np.intp), curve) for curve, own in rows.items())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OnCurves:
     """Flows discounted to settlement, each bond's on its own curve."""
 

@@ -8,7 +8,7 @@ from bondrv.core.arrays import BoolArray, ByRow, DateArray, FloatArray, IntArray
 from bondrv.core.faults import Faults
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lots(ByRow):
     """Every array has an entry for each lot."""
 
@@ -25,7 +25,7 @@ class Lots(ByRow):
         return np.isnat(self.date) | (self.date <= dates)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tally:
     """Figures that add up over lots. Each is NaN for a lot that has a fault."""
 

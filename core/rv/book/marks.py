@@ -52,7 +52,7 @@ class Close:
         return last_trade_dates(dates, terms.market, terms.stated_lag * (not self.same_day))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Marks(ByRow):
     """Every array has an entry for each bond that is marked, in any order."""
 

@@ -26,7 +26,7 @@ _OTHER_FREQUENCY = Fault(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Period:
     """`figures`, `faults` and `notes` are by place in `before`, and per 100 of the face then."""
 
@@ -38,7 +38,7 @@ class Period:
     notes: Faults
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Steps:
     """Clean real prices at the end, as one thing changes after another. NaN without a curve."""
 

@@ -105,7 +105,7 @@ def _from_the_deal(
     return earned, faults, Faults.joined([far, remarks])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SinceDealt:
     tally: Tally  # a lot with no date has no figures, and so nor has its trade
     cheap_bp: FloatArray  # of each lot's bond, at the close of the day on which it was dealt

@@ -21,7 +21,7 @@ _NO_FACE = 1e-6
 _WHERE_KNOWN = ("cheap_value", "expected_value")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sums:
     """Every array has an entry for each row."""
 
@@ -33,7 +33,7 @@ class Sums:
     is_partial: BoolArray
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Ledger:
     """A tally with the ids and currencies of its bonds. A currency is blank if it is not known."""
 

@@ -17,7 +17,7 @@ from bondrv.core.faults import Faults
 from bondrv.core.spreads.valuation import MarketData
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MarketDay(ByRow):
     """Every array has an entry for each bond."""
 

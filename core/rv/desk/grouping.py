@@ -17,7 +17,7 @@ _BLANK = "(blank)"
 _SAME_WEEK = np.timedelta64(6, "D")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Groups:
     """Groups that differ only in their issuer are one family."""
 

@@ -32,7 +32,7 @@ from bondrv.core.rv.screen import (
 OWN_CURVE_FROM = 8  # fitted bonds
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GroupScreen:
     """Arrays have one entry a bond, and are filled in group by group."""
 

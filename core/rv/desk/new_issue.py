@@ -20,7 +20,7 @@ _CONVENTIONS = """
 """.split()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class NewIssues:
     """An entry for each maturity. One that has no yield has a fault in `at_par`."""
 

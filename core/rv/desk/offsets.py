@@ -20,7 +20,7 @@ _BORROWED = 4  # how many spare bonds the other groups' noise counts as, beside 
 _LEAST_SPREAD = 0.1  # keeps bonds of one maturity from setting a slope
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Offsets:
     """One entry a bond; NaN in a group that has too few."""
 

@@ -18,7 +18,7 @@ _LEAST_HABIT_BP, _MOSTLY = 1.0, 0.8
 ALWAYS_CHEAP, ALWAYS_RICH = "always cheap", "always rich"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PastDay:
     """What later days keep of a screened one: a row of each grid of `Past`."""
 
@@ -34,7 +34,7 @@ class PastDay:
         return cls(day.date, day.key, screened.sound_bp, price)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Past:
     """The grids have a row for each date, oldest first, and a column for each key."""
 

@@ -11,7 +11,7 @@ MIN_OBSERVATIONS = 20
 LEAST_STDEV_BP = 0.01  # or rounding in a residual that never moves would be scored as a signal
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scores:
     """One date's figures for each bond; NaN where it has too few observations."""
 

@@ -22,7 +22,7 @@ from bondrv.core.spreads.convert import measure_of
 _CREDIT_SHARE = 0.25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GroupedDay:
     """A day whose quotes have been checked against those of their groups."""
 
@@ -31,7 +31,7 @@ class GroupedDay:
     left_out: Faults  # by place in the day as it was given
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ScreenedDay(GroupedDay):
     policy: Policy
     found: GroupScreen

@@ -23,7 +23,7 @@ _NEAR_SHARE, _NEAR_YEARS = 0.05, 0.1
 _USUAL_YEARS = 5.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GroupCurve:
     name: str
     curve: Curve

@@ -20,7 +20,7 @@ _SHRINK = 0.75  # the filter's own forecasts were too large on markets that had 
 _UNSURE = 2.0  # the standard deviation of a forecast's size, as a multiple of it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Forecast:
     """In basis points, for a deal on the next date. Positive means buy."""
 
@@ -40,7 +40,7 @@ class Forecast:
         return np.sqrt(wander.sum(axis=-1) + (_UNSURE * (weights * back).sum(axis=-1)) ** 2)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Parts:
     """What is known of each bond after one date, on the common scale; NaN before it has a price."""
 

@@ -34,7 +34,7 @@ _SUDDEN, _LEAST_LEAP_BP = 2 / 3, 2.0  # the share of it that came today, and its
 _STRANGE = 4.0  # standard deviations, for half of a group's bonds at once
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DayForecast:
     """An entry for each bond of the day."""
 

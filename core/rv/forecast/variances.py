@@ -18,7 +18,7 @@ _NOISE, _PASSING, _FADE = (0.05, 2), (0.15, 20), (np.log(2) / 200, 120)
 _FASTEST_FADE = np.log(2) / 60
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Variances:
     """Dates by groups. Each date's are estimated from that date and those before it."""
 

@@ -15,7 +15,7 @@ OPEN = -1  # the exit date of a trade that has none
 _LEAST_SPREAD = 0.05  # years of duration; bonds more alike than this cannot hedge a slope
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trades:
     """In order of entry. Dates are rows of the panel."""
 
@@ -27,7 +27,7 @@ class Trades:
     pnl: FloatArray  # with its share of the hedge, and less the cost of its own leg
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Backtest:
     """One entry a date."""
 

@@ -26,7 +26,7 @@ from bondrv.core.rv.desk.screened import ScreenedDay, screen_day
 from bondrv.core.rv.history.panel import Panel
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Marks:
     """What a back-test needs of each bond, per 100 of original face; NaN where there is none."""
 
@@ -42,7 +42,7 @@ class Marks:
     short_rate: float  # continuously compounded: the model's yield of the shortest fitted bond
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Day:
     """Arrays cover every bond. A date with no fit has a `failure`, and no figures."""
 
@@ -62,7 +62,7 @@ class Day:
         return cls(np.full(size, np.nan), failure=why)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Refit:
     """The bonds that are screened on every date, and the policy by which they are."""
 

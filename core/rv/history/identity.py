@@ -17,7 +17,7 @@ from bondrv.core.rv.desk.day import MarketDay
 _STYLES = {"ISIN": ISIN, "CUSIP": re.compile(r"\d{3}[A-Z\d]{5}\d"), "other": re.compile(r"\S+")}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Roster:
     """What tells a day's bonds apart. The names are those of `MarketDay`."""
 

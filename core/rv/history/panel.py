@@ -7,7 +7,7 @@ import numpy as np
 from bondrv.core.arrays import BoolArray, DateArray, FloatArray, filled_down
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Panel:
     """One row for each date on which the market was open, ascending."""
 

@@ -24,7 +24,7 @@ _FEW, _MOST_ERROR_BP = 5, 12.0
 _USUAL_LEVEL_BP = 3 * ISSUER_LEVEL_BP  # an issuer further from its sector has wider priors
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sample:
     """An entry a bond. The yields all compound alike."""
 
@@ -86,7 +86,7 @@ class Pool:
         return slope_bp * premium, slope_bp
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ParGrid:
     """What the par yields of all issuers have in common, at some maturities."""
 
@@ -112,7 +112,7 @@ class ParGrid:
         return market_yield + (level_bp * BP - market_yield) / (1 - feedback), slope_bp
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PoolFit:
     """Arrays have an entry a bond."""
 

@@ -14,7 +14,7 @@ from bondrv.core.arrays import FloatArray, IntArray
 _BATCH = 4_096  # bonds
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Posterior:
     """The coefficients, and for each bond what the other bonds make of its value."""
 
@@ -27,7 +27,7 @@ class Posterior:
     leverage: FloatArray  # the share of `gap` that its own value would close
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Design:
     """The terms have a row a bond. Sectors' and issuers' coefficients are standard normal."""
 

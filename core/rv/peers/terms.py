@@ -15,7 +15,7 @@ ISSUER_LEVEL_BP = 30.0
 _STEEPENING = 0.15  # a wider issuer has a steeper curve
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Features:
     """What the model knows of each bond besides its issuer, maturity and price."""
 

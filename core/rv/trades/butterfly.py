@@ -12,7 +12,7 @@ from bondrv.core.faults import Faults, InputError
 _SINGULAR = 1e-8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Butterflies:
     """A row a weighting, each of which buys 100 of the body."""
 

@@ -20,7 +20,7 @@ NO_DISCOUNT = "curve has no discount factor above zero this far out: use another
 NO_ROLL = "floating-rate: its yield does not roll down the curve"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Carry:
     """Per 100 of today's face, but for the price. `faults` tells of a NaN or a guess."""
 
@@ -33,7 +33,7 @@ class Carry:
     faults: Faults
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Forward:
     """Where a financed bond breaks even at the horizon. NaN if it is repaid by then."""
 

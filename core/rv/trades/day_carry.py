@@ -24,7 +24,7 @@ from bondrv.core.rv.trades.outlook import Outlook
 from bondrv.core.spreads.valuation import MarketData, Valuation
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DayCarry:
     repo: FloatArray
     forward_yield: FloatArray

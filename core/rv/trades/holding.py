@@ -30,7 +30,7 @@ def settled_on(flows: CashFlows, rows: IntArray, dates: DateArray) -> Bonds:
     return replace(bonds, coupon=np.where(bonds.is_floater, fixing, bonds.coupon))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Holding:
     """Money is per 100 of the face outstanding at settlement."""
 

@@ -20,7 +20,7 @@ _NEIGHBOURS = 5
 _SWITCH_REACH, _WING_REACH = 1.05, 1.25  # ratios of duration
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trades:
     """A row for each trade, and a column for each leg. A leg that it lacks has a weight of 0."""
 
@@ -37,7 +37,7 @@ class Trades:
         return 2 * Trades(self.bond, np.abs(self.weight)).sum_of(cost_bp)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Prospects:
     """What each of some trades should gain, in basis points of its DV01."""
 

@@ -26,7 +26,7 @@ _AT_STRIKE = 1e-8
 _ANYTIME_WORK, _PASS_WORK = 5, 30  # in valuations of a bond that is callable on its coupon dates
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Outcome:
     """NaN in a row with a fault."""
 
@@ -36,7 +36,7 @@ class Outcome:
     faults: Faults
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AtSpread:
     """Bonds that keep their Z-spread to maturity, or their OAS if they have options."""
 

@@ -14,7 +14,7 @@ from bondrv.core.rv.desk.screened import ScreenedDay
 from bondrv.core.rv.screen import BP_ROUNDING
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Dealable:
     """A screen's bonds at the prices at which they can be sold and bought."""
 

@@ -15,7 +15,7 @@ from bondrv.core.inflation.old_gilts import quoted_duration
 from bondrv.core.rv.trades.carry import carry_at_repo, forward_at_repo
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Dealt:
     """Bonds at the prices dealt. Money is per 100 of face, and a linker's is indexed."""
 

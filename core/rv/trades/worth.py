@@ -20,7 +20,7 @@ ON_A_CURVE = """
 """.split()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OnCurve:
     """The legs of a trade among the bonds of a screened day."""
 

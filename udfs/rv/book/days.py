@@ -25,7 +25,7 @@ from bondrv.udfs.tables.quotes import QuotedTable, read_quoted_table, read_treas
 from bondrv.udfs.tables.settlement import SETTLE_BY, settles_same_day
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BookDay:
     name: str  # of the table, for messages
     date: np.datetime64

@@ -15,7 +15,7 @@ from bondrv.udfs.rv.book.days import BookDay
 from bondrv.udfs.rv.book.statements import Named, Statement
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Held:
     """`bonds` and the arrays have an entry for each bond of the book.
 

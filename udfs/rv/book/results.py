@@ -41,7 +41,7 @@ def pnl_table(held: Held, ledger: Ledger, by_trade: bool) -> Table:
     return _shown(columns, [*first, *PARTS, "pnl", "status"], ["currency", *DETAILS])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Valued:
     """A book at one day's prices, with those of the figures on request that were asked for."""
 

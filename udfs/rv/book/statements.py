@@ -63,7 +63,7 @@ class Named(NamedTuple):
         return next(iter(self.ids), self.name) or terms
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Statement:
     """Every array has an entry for each lot."""
 

@@ -46,7 +46,7 @@ POLICY_OPTIONS: tuple[Option[Any], ...] = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ScreenedTable:
     table: QuotedTable  # its good rows are the bonds of `screened`
     screened: ScreenedDay

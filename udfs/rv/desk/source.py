@@ -27,7 +27,7 @@ SIGNED, SIGNED_PRICE = Format("+0.0;-0.0;0.0", "+z.1f"), Format("+0.000;-0.000;0
 FINE, SIGNED_FINE = Format("0.00", ".2f"), Format("+0.00;-0.00;0.00", "+z.2f")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     """What the columns are worked out from."""
 

@@ -70,7 +70,7 @@ class Skipped:
     why: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class History:
     """`refit` and `panel` cover the table's good rows."""
 

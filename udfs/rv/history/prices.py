@@ -49,7 +49,7 @@ _LAYOUTS = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DatedPrices:
     """One entry for each price given, of a bond that is known."""
 
@@ -99,7 +99,7 @@ def _listed(cells: Cells, rows: Grid, places: Mapping[str, int]) -> HeadedTable 
     return None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Reading:
     """A guess at a grid's layout, with dates running down."""
 

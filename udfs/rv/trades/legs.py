@@ -20,7 +20,7 @@ _SIDES = {"buy": 1.0, "sell": -1.0}
 _HEADINGS = {"id", "name", "bond", "leg", "security", "isin", "cusip"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Legs:
     bond: TextArray  # an id or name, as it was typed
     face: FloatArray  # NaN where it is to be sized

@@ -16,7 +16,7 @@ from bondrv.udfs.tables.bond_table import BondTable
 from bondrv.udfs.tables.quotes import QuotedTable
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Positions:
     """The `notional` column. Both arrays cover every row of the table."""
 

@@ -29,7 +29,7 @@ _FORMATS |= dict.fromkeys(("trade_date", "repaid_on"), look.INPUT_DATE)
 _OF_RISK = "id name group face price value dv01 cheap_bp cheap_value expected_value".split()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LiveBook:
     """The results of `RV_BOOK` and `RV_PNL`, on the hidden sheet."""
 

@@ -43,13 +43,13 @@ BOOK_HEADINGS = {
 _UNDATED = "a lot has no trade_date, so there is no P&L since it was dealt"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Positions:
     source: str
     statement: Statement
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Holdings:
     source: str
     before: Download  # today's own, if there is no earlier one

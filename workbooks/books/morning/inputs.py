@@ -42,7 +42,7 @@ _NOTE_WIDTH = 45
 _SPARE_TREASURIES = 40
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Today:
     book: Book
     morning: Morning

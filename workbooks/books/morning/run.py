@@ -68,7 +68,7 @@ _OF_SOME: tuple[Option[Any], ...] = (
 _NOT_OF_A_GRID: tuple[Option[Any], ...] = (WINDOW, MIN_BP, *SIGNAL_OPTIONS)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Morning:
     """`today` is screened once, and `answered` lets every report and sheet use that one screen."""
 

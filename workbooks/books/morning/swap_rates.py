@@ -24,7 +24,7 @@ _DECIMALS = 4  # of a basis point, in the past
 _MOST_PROBLEMS = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Swaps:
     source: str
     index: str
