@@ -29,9 +29,9 @@ def pytest_collection_finish():
 @pytest.fixture(scope="session", autouse=True)
 def one_process_a_folder():
     """The other cores are busy with other tests. Those of the workers set their own threshold."""
-    from bondrv.addin.cli import runner
+    from bondrv.addin.cli import helpers
 
-    runner.WORTH_SECONDS = math.inf
+    helpers.WORTH_SECONDS = math.inf
 
 
 @pytest.fixture(scope="session")

@@ -21,44 +21,34 @@ ONE_THREAD = (
 )
 
 
-class Processes:
-    """Workers that start when they are first needed, and then serve until `close`."""
+def on_processes(
+    calls: Sequence[Callable[[], T]], workers: int | None, lost: Callable[[int], T]
+) -> Iterator[tuple[int, T]]:
+    """Each call's number and result, in any order.
 
-    def __init__(self) -> None:
-        self._pool: Executor | None = None
-
-    def results(
-        self, calls: Sequence[Callable[[], T]], workers: int | None, lost: Callable[[int], T]
-    ) -> Iterator[tuple[int, T]]:
-        """Each call's number and result, in any order.
-
-        If a process dies, its pool goes with it, and a new one takes up the unfinished calls.
-        `lost` stands in for a call that no process survives.
-        """
-        pending, deaths = dict(enumerate(calls)), Counter[int]()
-        while pending:
-            pool = self._pool = self._pool or _pool_of(min(workers or cores(), len(pending)))
-            try:
-                with _single_threaded():
-                    futures = {pool.submit(call): number for number, call in pending.items()}
-                for future in as_completed(futures):
-                    yield futures[future], future.result()
-                    del pending[futures[future]]
-            except BrokenExecutor:
-                self.close()
-                oldest = min(pending)
-                deaths[oldest] += 1
-                if deaths[oldest] == _ATTEMPTS:
-                    del pending[oldest]
-                    yield oldest, lost(oldest)
-
-    def close(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(cancel_futures=True)
-        self._pool = None
+    If a process dies, its pool goes with it, and a new one takes up the unfinished calls.
+    `lost` stands in for a call that no process survives.
+    """
+    pending, deaths = dict(enumerate(calls)), Counter[int]()
+    while pending:
+        pool = pool_of(min(workers or cores(), len(pending)))
+        try:
+            with single_threaded():
+                futures = {pool.submit(call): number for number, call in pending.items()}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+                del pending[futures[future]]
+        except BrokenExecutor:
+            oldest = min(pending)
+            deaths[oldest] += 1
+            if deaths[oldest] == _ATTEMPTS:
+                del pending[oldest]
+                yield oldest, lost(oldest)
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
-def _pool_of(workers: int) -> Executor:
+def pool_of(workers: int) -> Executor:
     from concurrent.futures import ProcessPoolExecutor  # most commands need not wait for these
     from multiprocessing import get_context
 
@@ -71,7 +61,7 @@ def cores() -> int:
 
 
 @contextmanager
-def _single_threaded() -> Iterator[None]:
+def single_threaded() -> Iterator[None]:
     """For the processes started meanwhile, which read it as they load numpy."""
     before = {name: os.environ[name] for name in ONE_THREAD if name in os.environ}
     os.environ.update(dict.fromkeys(ONE_THREAD, "1"))

@@ -1,12 +1,12 @@
 """Fitting the dates of a history on this machine's cores or on a Dask cluster."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from bondrv.addin.cli.cores import Processes
+from bondrv.addin.cli.cores import on_processes
 from bondrv.addin.extras import import_extra
 from bondrv.core.faults import InputError
 from bondrv.core.rv.history.days import Day, Refit
@@ -36,10 +36,9 @@ def fit_dates(refit: Refit, task: Panel) -> list[Day]:
 
 def on_cores(refit: Refit, tasks: Sequence[Panel], workers: int | None) -> Finished:
     calls = [partial(fit_dates, refit, task) for task in tasks]
-    with closing(Processes()) as processes:
-        yield from processes.results(
-            calls, workers, lambda number: _lost(refit, tasks[number], "its process died each time")
-        )
+    return on_processes(
+        calls, workers, lambda number: _lost(refit, tasks[number], "its process died each time")
+    )
 
 
 @contextmanager

@@ -228,8 +228,7 @@ def contents_of(files: Sequence[QuoteFile], runner: Runner) -> list[Contents]:
         elsewhere = partial(_read_elsewhere, replace(file)) if keys[number] else None
         return Job(lambda: (file.contents(), {}), elsewhere)
 
-    results = runner.results(list(map(job, new)), "Reading files")
-    for number, (contents, packed) in zip(new, results, strict=True):
+    for number, (contents, packed) in runner.results({n: job(n) for n in new}, "Reading files"):
         found[number], key = contents, keys[number]
         files[number].read.update(packed)
         if key and not contents.needs_other_files and key == files[number].key():
@@ -254,8 +253,7 @@ def fits_of(days: Sequence[FiledDay], runner: Runner) -> list[Fitted]:
         reader = day.file.reader(day.listing.place, day.listing.content)
         return replace(here, elsewhere=partial(_fit, reader, day.left_over))
 
-    results = runner.results([job(days[number]) for number in new], "Fitting dates")
-    for number, fitted in zip(new, results, strict=True):
+    for number, fitted in runner.results({n: job(days[n]) for n in new}, "Fitting dates"):
         runner.cache.put(days[number].fit_key, fitted)
         found[number] = fitted
     return found

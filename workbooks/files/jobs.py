@@ -1,6 +1,6 @@
 """How a folder's work is shown and shared out. By default it is done here, in silence."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,7 +30,8 @@ class Runner:
     share: Callable[[Sequence[Job]], Iterable[tuple[int, Any]]] = in_turn  # results, by number
     cache: Cache = field(default_factory=Cache)
 
-    def results(self, jobs: Sequence[Job], caption: str) -> list[Any]:
-        steps = zip(self.track(jobs, caption), self.share(jobs), strict=True)
-        done = dict(result for _, result in steps)
-        return [done[number] for number in range(len(jobs))]
+    def results(self, jobs: Mapping[int, Job], caption: str) -> Iterator[tuple[int, Any]]:
+        """Each under its job's number, as soon as it is ready."""
+        numbers = list(jobs)
+        steps = zip(self.track(numbers, caption), self.share(list(jobs.values())), strict=True)
+        return ((numbers[place], result) for _, (place, result) in steps)

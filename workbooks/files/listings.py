@@ -1,7 +1,8 @@
 """The little that other days need of a download, which is what the cache keeps."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,9 +23,14 @@ class Digests(NamedTuple):
 
     @classmethod
     def of(cls, table: DatedTable, of_cpi: str) -> "Digests":
-        rows = digest(table.rows)
+        rows = digest([_without_dates(row) for row in table.rows])
         own = vars(table) | {"source": "", "rows": rows, "outdated": table.outdated.tobytes()}
         return cls(rows, digest(own, of_cpi))
+
+
+def _without_dates(row: list[Any]) -> list[Any]:
+    """They are slow to pickle, and nothing reads their time of day."""
+    return [(cell.toordinal(),) if type(cell) is datetime else cell for cell in row]
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,12 @@ import json
 import os
 import shutil
 import zlib
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
-from bondrv.addin.cli import cores, runner
+from bondrv.addin.cli import cores, helpers, runner
 from bondrv.addin.cli.app import main
 from bondrv.core.faults import InputError
 from bondrv.workbooks.books.morning.run import run_morning
@@ -169,23 +169,57 @@ def test_a_file_that_changes_during_a_run_is_not_taken_for_what_it_was(folder):
         run_morning(record)
 
 
-def test_other_processes_give_the_same_figures(monkeypatch, work):
+@pytest.fixture
+def with_a_helper(monkeypatch):
+    monkeypatch.setattr(helpers, "WORTH_SECONDS", 0.0)
+    monkeypatch.setattr(helpers, "cores", lambda: 2)
+
+
+def pool_that(monkeypatch, after_sending):
+    """The command waits for no helper, so on a folder this small it must be held up for one."""
+
+    def pool_of(count):
+        pool = cores.pool_of(count)
+        submit = pool.submit
+
+        def submitted(*arguments):
+            after_sending(pool, future := submit(*arguments))
+            return future
+
+        pool.submit = submitted
+        return pool
+
+    monkeypatch.setattr(helpers, "pool_of", pool_of)
+
+
+def test_other_processes_give_the_same_figures(monkeypatch, with_a_helper, work):
     expected = morning(None)
-    monkeypatch.setattr(runner, "WORTH_SECONDS", 0.0)
-    monkeypatch.setattr(runner, "cores", lambda: 2)
+    pool_that(monkeypatch, lambda _, future: future.result(timeout=120))
     work["read"].clear(), work["fitted"].clear()
     with runner.quick_runner() as quick:
         assert morning(None, runner=quick) == expected
     assert len(work["read"]) < DAYS - 1 > len(work["fitted"])
 
 
-def test_where_no_process_can_start_the_work_is_done_here(monkeypatch):
+def test_the_jobs_of_a_helper_that_dies_are_done_here(monkeypatch, with_a_helper):
+    failures = []
+
+    def kill(pool, future):
+        for process in pool._processes.values():
+            process.kill()
+        failures.append(future.exception(timeout=120))
+
+    pool_that(monkeypatch, kill)
+    with runner.quick_runner() as quick:
+        assert morning(None, runner=quick) == morning(None)
+    assert isinstance(failures[0], BrokenExecutor)
+
+
+def test_where_no_process_can_start_the_work_is_done_here(monkeypatch, with_a_helper):
     def refuse(*_):
         raise PermissionError
 
-    monkeypatch.setattr(runner, "WORTH_SECONDS", 0.0)
-    monkeypatch.setattr(runner, "cores", lambda: 2)
-    monkeypatch.setattr(cores, "_pool_of", refuse)
+    monkeypatch.setattr(helpers, "pool_of", refuse)
     with runner.quick_runner() as quick:
         assert morning(None, runner=quick) == morning(None)
 
