@@ -116,4 +116,4 @@ def repeated(column: Any, size: int) -> Any:
     """A column of one entry, an array or a `Schedule`, as a column of `size`."""
     if isinstance(column, Schedule):
         return column.take(np.zeros(size, np.intp))
-    return np.full(size, column[0], column.dtype)
+    return column.repeat(size)

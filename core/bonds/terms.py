@@ -209,6 +209,7 @@ _DEFAULTS: dict[str, Any] = {
     "base_cpi": np.float64("nan"),
     "cpi_lag": np.intp(UNSTATED),
 }
+_DEFAULT_COLUMNS = {name: np.array([value]) for name, value in _DEFAULTS.items()}
 SCHEDULES = ("calls", "puts", "sinking", "coupon_steps")
 _IMPLYING = ("frequency", "day_count", "yield_method", "yield_frequency")
 _AS_IN_EXCEL = {
@@ -235,7 +236,7 @@ _RULES_OF_DAY_COUNT = {
 
 def _defaults(markets: IntArray) -> dict[str, Any]:
     presets = {name: preset[markets] for name, preset in PRESETS.items()}
-    return presets | {name: np.array([value]) for name, value in _DEFAULTS.items()}
+    return presets | _DEFAULT_COLUMNS
 
 
 _ONE_BOND = [_defaults(np.array([code])) for code in range(len(MARKET_NAMES))]

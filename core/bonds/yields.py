@@ -57,16 +57,21 @@ def dirty_price_from_yield(flows: CashFlows, rate: FloatArray, quoted: bool = Fa
 
 
 @np.errstate(all="ignore")
-def yield_from_dirty_price(flows: CashFlows, dirty: FloatArray, quoted: bool = False) -> Solved:
-    """The yield of each bond, as a decimal compounded at its `compounding_frequency`."""
+def yield_from_dirty_price(
+    flows: CashFlows, dirty: FloatArray, quoted: bool = False, near: FloatArray | None = None
+) -> Solved:
+    """The yield of each bond, as a decimal compounded at its `compounding_frequency`.
+
+    Yields that are `near` the answers only shorten the search.
+    """
     bonds, simple = flows.bonds, simple_interest(flows, quoted)
     if quoted and simple is not None and some(bonds.excel):
         simple = as_in_excel_yield(flows, simple)
     clean = dirty - flows.accrued
     if simple is None:
-        rate = _compound_yield(flows, clean, None)
+        rate = _compound_yield(flows, clean, None, near)
     else:
-        rate = clean if every(simple.rows) else _compound_yield(flows, clean, simple.rows)
+        rate = clean if every(simple.rows) else _compound_yield(flows, clean, simple.rows, near)
         gain = simple.payoff / (dirty - simple.shift) - 1
         root = np.sqrt(simple.linear**2 + 4 * simple.square * gain)
         closed = np.where(
@@ -95,7 +100,9 @@ def yield_from_dirty_price(flows: CashFlows, dirty: FloatArray, quoted: bool = F
     return Solved(rate, faults)
 
 
-def _compound_yield(flows: CashFlows, clean: FloatArray, skip: BoolArray | None) -> FloatArray:
+def _compound_yield(
+    flows: CashFlows, clean: FloatArray, skip: BoolArray | None, near: FloatArray | None
+) -> FloatArray:
     bonds, moments = flows.bonds, moments_of(flows)
     target = clean + flows.yield_accrued
 
@@ -107,9 +114,10 @@ def _compound_yield(flows: CashFlows, clean: FloatArray, skip: BoolArray | None)
             miss[skip], slope[skip] = 0.0, 1.0
         return miss, slope
 
-    life = np.maximum(flows.last_periods, 1e-3)
-    income = 100 * flows.current_rate / bonds.frequency + (flows.redemption - clean) / life
-    guess = np.log1p(np.maximum(income / (0.6 * clean + 0.4 * flows.redemption), -1 / (1 + life)))
+    if near is None or not every(np.abs(guess := _log_growth(bonds, near)) < 1):
+        life, paid = np.maximum(flows.last_periods, 1e-3), 0.6 * clean + 0.4 * flows.redemption
+        income = 100 * flows.current_rate / bonds.frequency + (flows.redemption - clean) / life
+        guess = np.log1p(np.maximum(income / paid, -1 / (1 + life)))
     growth = solve(
         residual, guess, _LOWEST, _HIGHEST, failure="", rising=True, tolerance=1e-8
     ).value

@@ -119,7 +119,7 @@ def _commonest(texts: TextArray) -> str:
 def _require_one_day(sheet: HeadedTable, ids: TextArray, faults: Faults) -> None:
     """A price history would otherwise pass for a list of many like bonds."""
     days = sheet.cells("quote_date").flat if "quote_date" in sheet else ()
-    if len(set(ids.tolist())) == len(ids):
+    if not days or len(set(ids.tolist())) == len(ids):
         return
     day_of: dict[str, str] = {}
     for row, day in enumerate(map(text_of, days)):

@@ -14,7 +14,7 @@ from bondrv.core.bonds.flows import CashFlows
 _COLUMNS = ("years", "yields", "duration", "weight", "frequency", "dirty", "accrued")
 _NODES = 40
 _DENSE_CELLS = 150_000  # a government's bonds by their dates: not worth the wait for scipy
-_BLOCK_BONDS = 48
+_BLOCK_BONDS = 96
 _STRETCH = 0.25  # years; nodes are spread in log(t + this), which follows the fastest decay
 _CHEBYSHEV = (1 + np.cos(np.linspace(np.pi, 0, _NODES))) / 2
 _BARYCENTRIC = (-1.0) ** np.arange(_NODES) * np.r_[0.5, np.ones(_NODES - 2), 0.5]
@@ -40,7 +40,8 @@ class Payments:
 
     @cached_property
     def _dates(self) -> tuple[FloatArray, IntArray]:
-        paid = np.bincount(self.days.astype(np.intp, copy=False)) > 0
+        paid = np.zeros(self.days.max(initial=-1) + 1, bool)
+        paid[self.days] = True
         distinct = paid.nonzero()[0]
         place = np.empty(len(paid), np.intp)
         place[distinct] = np.arange(len(distinct))

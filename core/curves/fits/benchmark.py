@@ -182,7 +182,9 @@ class Benchmark:
             quotes[self.rows], failed = self.result.left_out_quotes()
             faults.merge(failed, self.rows)
         if not isinstance(self.curve, YieldPolynomial):
-            quotes = yield_from_dirty_price(self.priced.flows, quotes[:, 0]).value[:, None]
+            priced, dirty = self.priced, quotes[:, 0]
+            near = priced.yld + np.log(priced.dirty / dirty) / priced.risk.duration
+            quotes = yield_from_dirty_price(priced.flows, dirty, near=near).value[:, None]
         faults.add(np.isnan(quotes[:, 0]), NO_MODEL_PRICE)
         return Solved(quotes, faults)
 

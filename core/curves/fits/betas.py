@@ -32,13 +32,15 @@ def loadings(form: Form, taus: FloatArray, years: FloatArray, forward: bool = Fa
 
     `taus` has a row a curve, and the result is curves by betas by times.
     """
-    scaled = years / taus[:, :, None]
-    decay = np.exp(-scaled)
+    inverse = -1 / taus[:, :, None]
+    exponent = years * inverse
     if forward:
-        level, slope, hump = np.ones_like(years), decay, scaled * decay
+        level, slope = np.ones_like(years), np.exp(exponent)
+        hump = -exponent * slope
     else:
-        level, slope = years, np.expm1(-scaled) * -taus[:, :, None]
-        hump = slope - years * decay
+        decayed = np.expm1(exponent)
+        level, slope = years, decayed / inverse
+        hump = slope - years * (1 + decayed)
     result = np.empty((len(taus), form.betas, len(years)))
     result[:, 0], result[:, 1] = level, slope[:, 0]
     result[:, 2:] = hump if form is Form.SVENSSON else hump[:, -1:]
@@ -86,8 +88,8 @@ def best_betas(
     """Betas that bring `betas @ columns` nearest to `target`, and the sum of squares left."""
     columns, fixed = shape.free(columns)
     triangle = triangle_of(ridged(columns, target - fixed))
-    inverse = np.linalg.inv(triangle[:, :-1, :-1])
-    betas, squares = (inverse @ triangle[:, :-1, -1:])[:, :, 0], triangle[:, -1, -1] ** 2
+    betas = np.linalg.solve(triangle[:, :-1, :-1], triangle[:, :-1, -1:])[:, :, 0].astype(float)
+    squares = triangle[:, -1, -1] ** 2
     if shape.nonnegative_at is not None:
         forwards = loadings(shape.form, taus, shape.nonnegative_at, forward=True)
         normals, fixed = shape.free(forwards)
@@ -96,7 +98,7 @@ def best_betas(
             normals, shortfall = normals[:, :, 1:], shortfall[:, 1:]  # time 0 is settled
         broken = (shortfall.max(axis=1) > 0).nonzero()[0]
         if len(broken):
-            inverse = inverse[broken]
+            inverse = np.linalg.inv(triangle[broken, :-1, :-1])
             moves = _shortest_moves(inverse.transpose(0, 2, 1) @ normals[broken], shortfall[broken])
             betas[broken] += (inverse @ moves[:, :, None])[:, :, 0]
             squares[broken] += (moves**2).sum(axis=1)

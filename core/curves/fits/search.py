@@ -178,7 +178,8 @@ def _scan(shape: Shape, years: FloatArray, matrix: FloatArray, target: FloatArra
     # The second tau adds one column, whose gain over the others has a closed form.
     basis, triangle = np.linalg.qr(problems)
     humps = loadings(Form.BASIC, np.exp(_GRIDS[1])[:, None], years)[:, 2] @ matrix
-    shares = (basis[:, : len(target)].transpose(0, 2, 1) @ humps.T) ** 2
+    axes = basis[:, : len(target)].transpose(0, 2, 1)
+    shares = (axes.reshape(-1, len(target)) @ humps.T).reshape(*axes.shape[:2], -1) ** 2
     size = (humps**2).sum(axis=1)
     new = np.maximum(size - shares[:, :-1].sum(axis=1), 1e-14 * size) + RIDGE**2
     return triangle[:, -1, -1:] ** 2 * np.maximum(1 - shares[:, -1] / new, 0)
