@@ -15,6 +15,7 @@ from bondrv.udfs.tables.finding import find_bond_columns
 from bondrv.udfs.tables.quote_columns import quote_fields
 from bondrv.workbooks.books.morning.holdings import Positions, holdings_of
 from bondrv.workbooks.files.filed import FiledDay
+from bondrv.workbooks.files.jobs import Runner
 from bondrv.workbooks.files.quotes import read_quote_file
 from bondrv.workbooks.files.typed import table_options
 
@@ -54,7 +55,7 @@ def valuing_at_least(positions: Positions | None, day: FiledDay) -> Iterator[Non
     except InputError as error:
         if positions is None:
             raise
-        print_book(report_console(), holdings_of(positions, [day], None), day.date)
+        print_book(report_console(), holdings_of(positions, [day], None, Runner()), day.date)
         raise InputError(
             f"nothing is written, as the statement alone gives no curve ({error}): "
             "give a download of its market too"

@@ -22,7 +22,7 @@ from typing import Any
 import numpy as np
 
 from bondrv import core, udfs, workbooks
-from bondrv.core.faults import Code, Fault
+from bondrv.core.faults import Code, Fault, Faults
 
 MOST_BYTES, MOST_ENTRIES = 250_000_000, 10_000
 
@@ -111,9 +111,11 @@ def _code_version() -> str:
 def _encoded(value: Any) -> Any:
     if isinstance(value, Fault):
         return {"fault": str(value), "code": value.code.name}
+    if isinstance(value, Faults):
+        return {"faults": [[row, _encoded(why)] for row, why in value.items()]}
     if isinstance(value, np.ndarray | np.datetime64):
         if value.dtype == object:
-            return {"texts": value.tolist()}
+            return {"texts": [each if type(each) is str else _encoded(each) for each in value.flat]}
         data = b64encode(value.tobytes()).decode()
         return {"data": data, "dtype": value.dtype.str, "shape": value.shape}
     if is_dataclass(value):
@@ -125,6 +127,8 @@ def _encoded(value: Any) -> Any:
 def _decoded(part: dict[str, Any], kinds: dict[str, type]) -> Any:
     if "fault" in part:
         return Fault(part["fault"], Code[part["code"]])
+    if "faults" in part:
+        return Faults(part["faults"])
     if "texts" in part:
         return np.array(part["texts"], object)
     if "kind" in part:

@@ -1,11 +1,11 @@
 """The P&L of lots: over one period, and over all the periods since each was dealt."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bondrv.core.arrays import NO_DATE, BoolArray, DateArray, FloatArray, IntArray
+from bondrv.core.arrays import NO_DATE, BoolArray, ByRow, DateArray, FloatArray, IntArray
 from bondrv.core.faults import Code, Fault, Faults
 from bondrv.core.inflation.old_gilts import real_price
 from bondrv.core.rv.book.cash import Paid, share_left
@@ -112,21 +112,47 @@ class SinceDealt:
     repaid_on: DateArray  # NaT while it runs
 
 
+@dataclass(frozen=True, eq=False)
+class SoFar(ByRow):
+    """What the closes up to some day have made of each lot."""
+
+    total: FloatArray  # a column for each of `FIGURES`
+    entered: BoolArray
+    repaid: BoolArray
+    cheap_bp: FloatArray  # this and the next are as in `SinceDealt`
+    repaid_on: DateArray
+    faults: Faults
+    notes: Faults
+
+    @classmethod
+    def at_first(cls, size: int) -> "SoFar":
+        total, (entered, repaid) = np.zeros((size, len(FIGURES))), np.zeros((2, size), bool)
+        unknown = np.full(size, np.nan), np.full(size, NO_DATE)
+        return cls(total, entered, repaid, *unknown, Faults(), Faults())
+
+
+Stage = tuple[SoFar, Marks]  # all that the next day needs
+
+
 @np.errstate(all="ignore")
-def since_dealt(days: Iterable[Marks], lots: Lots) -> SinceDealt:
+def since_dealt(
+    days: Iterable[Marks],
+    lots: Lots,
+    start: Stage | None = None,
+    reached: Callable[[Stage], None] = lambda _: None,
+) -> SinceDealt:
     """The sum of the daily periods. `days` is oldest first, and not empty.
 
     A bond that cannot be marked on some day keeps its last mark, and a later period makes it up.
+    `reached` is told the stage after each day, from which another call may `start`.
     """
-    size = len(lots)
-    total = {name: np.zeros(size) for name in FIGURES}
-    (entered, repaid), repaid_on = np.zeros((2, size), bool), np.full(size, NO_DATE)
-    cheap_bp, faults, notes, marks = np.full(size, np.nan), Faults(), Faults(), None
+    so_far, marks = start or (SoFar.at_first(len(lots)), None)
     for listed in days:
         step = period(listed.take(np.empty(0, np.intp)) if marks is None else marks, listed)
         after, traded = step.after, traded_at(listed.close, listed.followed_by(step.before), lots)
         place, was = after.place_of(lots.bond), step.before.place_of(lots.bond)
         ends = picked(step.paid.repaid, was, False)
+        entered, repaid = so_far.entered, so_far.repaid
         due = ~entered & (lots.date <= traded) & ((place >= 0) | ends)
         unpriced = due & np.isnan(lots.price)
         price = np.where(unpriced, picked(after.linkers.quote.value, place), lots.price)
@@ -137,25 +163,28 @@ def since_dealt(days: Iterable[Marks], lots: Lots) -> SinceDealt:
         late = due & (was < 0) & (lots.date < traded)
         day.figures["unexplained"][late] = day.figures["trading"][late]
         day.figures["trading"][late] = 0
-        for name, each in day.figures.items():
-            total[name] += each
         seen = due & ~late & (picked(after.remark, place, "-") == "")
-        cheap_bp[seen] = after.cheap_bp[place[seen]]
-        faults.merge(day.faults)
+        notes = Faults(so_far.notes)
         notes.add(unpriced, f"no trade_price: counted from the close of {listed.close.date}")
         notes.add(late, f"dealt before its first price: unexplained up to {listed.close.date}")
-        repaid_on[ends] = step.paid.flows.end[was[ends]]
-        entered, repaid = entered | due, repaid | (ends & (entered | due))
+        so_far = SoFar(
+            total=so_far.total + np.column_stack([day.figures[name] for name in FIGURES]),
+            entered=entered | due,
+            repaid=repaid | (ends & (entered | due)),
+            cheap_bp=np.where(seen, picked(after.cheap_bp, place), so_far.cheap_bp),
+            repaid_on=np.where(ends, picked(step.paid.flows.end, was, NO_DATE), so_far.repaid_on),
+            faults=so_far.faults.plus(day.faults),
+            notes=notes,
+        )
         waits = ~np.isin(step.before.bond, after.bond) & ~step.paid.repaid
         marks = after.followed_by(step.before.take(waits.nonzero()[0]))
+        reached((so_far, marks))
 
-    counted = lots.date <= traded
-    faults.add(counted & ~repaid & (place < 0), _NO_END)
-    notes = Faults.joined([notes, day.notes.where(~repaid)])
-    notes.add(~counted & ~np.isnat(lots.date), NOT_YET)
+    counted, repaid, undated = lots.date <= traded, so_far.repaid, np.isnat(lots.date)
+    faults = so_far.faults.plus(Faults.of(counted & ~repaid & (place < 0), _NO_END))
+    notes = Faults.joined([so_far.notes, day.notes.where(~repaid)])
+    notes.add(~counted & ~undated, NOT_YET)
     face = np.where(counted & ~repaid, face_in(after, lots), 0)
-    undated = np.isnat(lots.date)
-    total = {name: np.where(undated, np.nan, each) for name, each in total.items()}
-    return SinceDealt(
-        Tally(total, face, counted | undated, day.doubtful, faults, notes), cheap_bp, repaid_on
-    )
+    total = dict(zip(FIGURES, np.where(undated, np.nan, so_far.total.T), strict=True))
+    tally = Tally(total, face, counted | undated, day.doubtful, faults, notes)
+    return SinceDealt(tally, so_far.cheap_bp, so_far.repaid_on)

@@ -1,6 +1,6 @@
 """`Holdings`: the morning's book, from which both the report and the sheets are made."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -12,7 +12,6 @@ from bondrv.core.arrays import IntArray
 from bondrv.core.faults import InputError, together
 from bondrv.core.rv.book.marks import picked
 from bondrv.core.rv.book.period import PARTS
-from bondrv.core.rv.book.pnl import SinceDealt, since_dealt
 from bondrv.core.rv.book.totals import Ledger
 from bondrv.core.rv.book.trades import gaps_when_dealt
 from bondrv.core.rv.desk.past import Past
@@ -23,9 +22,10 @@ from bondrv.udfs.rv.book.days import BookDay
 from bondrv.udfs.rv.book.held import Held
 from bondrv.udfs.rv.book.results import Valued, pnl_ledger, pnl_table
 from bondrv.udfs.rv.book.statements import Statement
+from bondrv.workbooks.books.morning.following import Downloads
 from bondrv.workbooks.files.downloads import Download
 from bondrv.workbooks.files.filed import FiledDay
-from bondrv.workbooks.files.jobs import Track, untracked
+from bondrv.workbooks.files.jobs import Runner
 
 KEY_RATES = [f"dv01_{years}y" for years in (1, 2, 3, 5, 7, 10, 20, 30)]
 EARNED = (*PARTS, "pnl")
@@ -102,7 +102,7 @@ def book_text(key: str, cell: Any) -> str:
 
 @np.errstate(all="ignore")
 def holdings_of(
-    positions: Positions, days: Sequence[FiledDay], past: Past | None, track: Track = untracked
+    positions: Positions, days: Sequence[FiledDay], past: Past | None, runner: Runner
 ) -> Holdings:
     """Today is the last of the `days`. Only those that the positions need are read and screened."""
 
@@ -113,14 +113,13 @@ def holdings_of(
             screened = download.screened
         return BookDay(download.source, download.date, download.whole, screened, download.options)
 
-    dates = np.array([each.date for each in days])
-    last, dealt = len(dates) - 1, positions.statement.date
-    before = max(last - 1, 0)
-    earliest = dealt[~np.isnat(dealt)].min(initial=dates[last] + 1)
-    first = min(max(int(dates.searchsorted(earliest)) - 1, 0), before)
-    held = Held.of(positions.statement, map(day, range(last, first - 1, -1)))
-    places = range(first, last + 1)
-    since = _since(held, map(day, track(places, "Following trades") if len(places) > 2 else places))
+    dates, dealt = np.array([each.date for each in days]), positions.statement.date
+    earliest = dealt[~np.isnat(dealt)].min(initial=dates[-1] + 1)
+    days = days[max(min(int(dates.searchsorted(earliest)) - 1, len(days) - 2), 0) :]
+    last, before = len(days) - 1, max(len(days) - 2, 0)
+    downloads = Downloads(days, day, runner)
+    held = Held.of(positions.statement, downloads.listing(positions.statement))
+    since = downloads.since_dealt(held)
     everything = held.ledger(since.tally)
 
     ended = held.maturity.copy()
@@ -135,13 +134,6 @@ def holdings_of(
     then = gaps_when_dealt(valued.ledger, since.cheap_bp[kept])
     trades = _trades(everything, valued, of_the_day, then)
     return Holdings(positions.source, days[before].download, valued, of_the_day, trades)
-
-
-def _since(held: Held, days: Iterable[BookDay]) -> SinceDealt:
-    """Only the bonds of lots that have dates are marked."""
-    dated = set(held.lots.bond[~np.isnat(held.lots.date)].tolist())
-    followed = replace(held, bonds=[b if n in dated else None for n, b in enumerate(held.bonds)])
-    return since_dealt((day.marks(followed.rows_in(day)) for day in days), held.lots)
 
 
 def _trades(ledger: Ledger, valued: Valued, day: Ledger, then: dict[str, float]) -> Table:

@@ -213,8 +213,8 @@ def run_morning(
     past, holdings = past.take(shares_a_bond.nonzero()[0]), None
     if positions:
         stored = replace(past, cheap_bp=past.cheap_bp.round(PAST_DECIMALS))
-        used = [*compress(earlier, shares_a_bond), days[-1][0]]
-        holdings = holdings_of(positions, used, stored, record.runner.track)
+        used = [*record.days[: -len(recent)], *compress(earlier, shares_a_bond), days[-1][0]]
+        holdings = holdings_of(positions, used, stored, record.runner)
     return Morning(
         download=newest,
         today=newest.screened,
