@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 
 from bondrv.addin.cli.book_report import print_book
 from bondrv.addin.cli.credit_report import credit_columns, in_spreads, print_credit_notes
@@ -43,8 +42,13 @@ def reported_columns(morning: Morning) -> str:
 
 def tracked(items: Sequence[Any], caption: str) -> Iterator[Any]:
     """With a bar on standard error, unless there is only one."""
+    if len(items) < 2:
+        yield from items
+        return
+    from rich.progress import MofNCompleteColumn, Progress  # slow to import
+
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(*columns, console=Console(stderr=True), disable=len(items) < 2) as progress:
+    with Progress(*columns, console=Console(stderr=True)) as progress:
         yield from progress.track(items, description=caption)
 
 

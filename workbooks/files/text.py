@@ -24,7 +24,7 @@ _CODE_PAGES = ["cp1252", "cp1251", "cp932", "gbk", "cp949"]
 _SEPARATORS = "\t;|@~^,"  # the comma last, since it may be a decimal mark
 _MAX_LINES = MAX_ROWS + 100  # with room for titles and footers
 _NAME_HEADINGS = {word for field in ("id", "name", "issuer") for word in (field, *SPELLINGS[field])}
-_NUMBER = re.compile(r"-?(0|[1-9]\d{0,11})(\.\d+)?|-?\d\.\d+[eE]-\d\d?", re.ASCII)
+_NUMBER = re.compile(r"\s*(?a:-?(?:0|[1-9]\d{0,11})(?:\.\d+)?|-?\d\.\d+[eE]-\d\d?)\s*")
 _EARLY_DIGIT = re.compile(r"\s*.{0,19}?\d", re.DOTALL)
 _DECIMAL_COMMA = re.compile(r"\s*-?[\d.]+,\d+\s*")
 _NUMBERED_DATE = re.compile(r"\s*\d\d?[-/.]\d\d?[-/.]\d")
@@ -140,18 +140,22 @@ def _check_widths(rows: list[list[str]]) -> None:
 
 
 def _typed_column(texts: tuple[str, ...]) -> list[Any]:
-    cells: dict[str, Any] = {text: tidy(text) or None for text in set(texts)}
-    if any(heading_key(text) in _NAME_HEADINGS for text in texts[:TITLE_ROWS]):
-        return [cells[text] for text in texts]  # the id 1.10 is not the id 1.1
-    with_digits = set(filter(_EARLY_DIGIT.match, cells))
-    numbers = {text for text in with_digits if _NUMBER.fullmatch(text.strip())}
+    distinct = set(texts)
+    if not _NAME_HEADINGS.isdisjoint(map(heading_key, set(texts[:TITLE_ROWS]))):
+        names = {text: tidy(text) or None for text in distinct}
+        return list(map(names.__getitem__, texts))  # the id 1.10 is not the id 1.1
+    numbers = set(filter(_NUMBER.fullmatch, distinct))
+    others = distinct - numbers
+    cells: dict[str, Any] = {text: tidy(text) or None for text in others}
+    with_digits = numbers.union(filter(_EARLY_DIGIT.match, others))
     numeric, digital = (sum(map(each.__contains__, texts)) for each in (numbers, with_digits))
-    others = cells.keys() - numbers
     if numeric >= 0.8 * digital and not any(map(_DECIMAL_COMMA.fullmatch, others)):
-        cells |= {text: float(text) for text in numbers}
+        cells.update(zip(numbers, map(float, map(str.strip, numbers)), strict=True))
+    else:
+        cells.update(zip(numbers, map(tidy, numbers), strict=True))
     # Date cells among day-first text would look like damage done by pasting.
     if not any(map(_NUMBERED_DATE.match, others)):
         for text in filter(lambda text: _ISO_DATE.fullmatch(text.strip()), others):
             with suppress(ValueError):
                 cells[text] = datetime.fromisoformat(text.strip())
-    return [cells[text] for text in texts]
+    return list(map(cells.__getitem__, texts))

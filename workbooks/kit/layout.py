@@ -27,9 +27,9 @@ class Printout:
     warning: str  # a formula's text: what to say once a table has outgrown the rows
 
 
-def printout(sheet: Sheet, pixels: dict[int, int] | None = None) -> Printout:
+def printout(sheet: Sheet) -> Printout:
     """The filled part of the sheet and a few spare rows, on pages of which none is empty."""
-    grid, pixels = sheet.grid, pixels or _column_pixels(sheet)
+    grid, pixels = sheet.grid, _column_pixels(sheet)
     filled = len(grid.values)
     while filled > 1 and all(value in (None, "") for value in grid.values[filled - 1]):
         filled -= 1
@@ -80,7 +80,7 @@ def lay_out(workbook: Any, worksheet: Any, sheet: Sheet) -> None:
         worksheet.repeat_rows(sheet.frozen_rows - 1)
     if sheet.filtered:
         worksheet.autofilter(*sheet.filtered.corners)
-    _set_pages(worksheet, printout(sheet, pixels))
+    _set_pages(worksheet, printout(sheet))
 
 
 def row_heights(sheet: Sheet) -> dict[int, float]:
@@ -104,6 +104,13 @@ def _set_pages(worksheet: Any, printed: Printout) -> None:
 
 
 def _column_pixels(sheet: Sheet) -> dict[int, int]:
+    """A copy of those that were measured when the sheet was complete but for its note."""
+    if sheet.column_pixels is None:
+        sheet.column_pixels = _measured(sheet)
+    return sheet.column_pixels.copy()
+
+
+def _measured(sheet: Sheet) -> dict[int, int]:
     needed = {xl_cell_to_rowcol(f"{letter}1")[1]: width for letter, width in sheet.widths.items()}
     rows = list(zip(sheet.grid.values, sheet.grid.styles, strict=True))
     step = max(1, len(rows) // _MEASURED_ROWS)

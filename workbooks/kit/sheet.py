@@ -42,6 +42,7 @@ class Sheet(Canvas):
         self.long_tables: list[Area] = []  # those with spare rows, which are not printed
         self.note: str | Area = ""  # under the title, after the date; a cell if it can change
         self.hidden = False
+        self.column_pixels: dict[int, int] | None = None  # once `layout` has measured them
 
     def input(
         self,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bondrv.core.arrays import BP, BoolArray, FloatArray, IntArray, medians_by
+from bondrv.core.caches import content_cache
 from bondrv.core.rv.peers.posterior import Design
 from bondrv.core.rv.peers.terms import (
     ISSUER_LEVEL_BP,
@@ -66,17 +67,7 @@ class Pool:
 
     def par_grid(self, years: FloatArray, floats: Any) -> "ParGrid":
         """`floats` is one truth, or one for each of `years`."""
-        # Many bonds share a maturity. As a complex number, each pair is quick to sort.
-        distinct, place = np.unique(years + 1j * np.asarray(floats), return_inverse=True)
-        years, plain = distinct.real, Features.of_benchmarks(distinct.imag > 0)
-        terms = (terms_of(self.axis, years, np.full(len(years), each), plain) for each in (0, 1))
-        market_yield = self.market_yield(years)
-        return ParGrid(
-            self,
-            [((m @ self.market)[place], sector[place], own[place]) for m, sector, own in terms],
-            market_yield[place],
-            premium_per_yield(market_yield, years)[place],
-        )
+        return _par_grid(self, (years + 1j * np.asarray(floats)).astype(complex).tobytes())
 
     def premiums(self, sample: Sample) -> tuple[FloatArray, FloatArray]:
         """What each bond's coupon adds to its yield, in bp, and that for ten points of price."""
@@ -110,6 +101,21 @@ class ParGrid:
         # A par bond's coupon is its own yield, and so has a premium at the market's.
         feedback = (slope_bp * BP * self.premium_per_yield).clip(-0.5, 0.5)
         return market_yield + (level_bp * BP - market_yield) / (1 - feedback), slope_bp
+
+
+@content_cache(6)  # a morning's report, page and workbook all ask for the same few
+def _par_grid(pool: Pool, pairs: bytes) -> ParGrid:
+    """Each pair of years and `floats` is one complex number, so that repeats are quick to find."""
+    distinct, place = np.unique(np.frombuffer(pairs, complex), return_inverse=True)
+    years, plain = distinct.real, Features.of_benchmarks(distinct.imag > 0)
+    terms = (terms_of(pool.axis, years, np.full(len(years), each), plain) for each in (0, 1))
+    market_yield = pool.market_yield(years)
+    return ParGrid(
+        pool,
+        [((each @ pool.market)[place], sector[place], own[place]) for each, sector, own in terms],
+        market_yield[place],
+        premium_per_yield(market_yield, years)[place],
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,8 +47,10 @@ class OnCurve:
     def rolldown(self, dealt: Dealt, horizon: np.datetime64) -> tuple[FloatArray, Faults]:
         """Per 100 of face, as `BOND_CARRY` gives it on the curve of each leg's group."""
         rolled, faults = np.full(len(self.bond), np.nan), Faults()
+        held = set(self.bond.tolist())
         for rows, curve in self.screened.found.curves:
-            if len(legs := (self.bond[:, None] == rows).nonzero()[0]):
+            if not held.isdisjoint(rows.tolist()):
+                legs = np.isin(self.bond, rows).nonzero()[0]
                 found = carry_to(dealt.legs.real.take(legs), curve, horizon, np.zeros(len(legs)))
                 rolled[legs] = found.rolldown
                 faults.merge(found.faults, legs)
