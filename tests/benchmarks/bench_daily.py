@@ -40,7 +40,8 @@ def waits(work):
 
 def run():
     lqd = *DAILY, market_file("lqd-holdings.csv"), "--market", "US_CORP", "--date", "2025-12-18"
-    ours, libraries = command_times(lqd, ("-c", "import numpy, scipy.optimize, xlsxwriter"))
+    imports = "-c", "import numpy, scipy.optimize, xlsxwriter"
+    ours, libraries = command_times(lqd, imports, rounds=10)
     job = "bondrv daily, LQD's 3,000 rows, against importing numpy, scipy.optimize and xlsxwriter"
     yield Comparison(job, ours, libraries, at_most_slower=5)
 
