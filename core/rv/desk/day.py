@@ -57,7 +57,7 @@ class MarketDay(ByRow):
     @property
     def is_corporate(self) -> BoolArray:
         """The nominal bonds that nothing shows to be a government's."""
-        return (self.labels.government == "") & ~self.bonds.bonds.is_linker
+        return ~self.labels.is_government & ~self.bonds.bonds.is_linker
 
     @cached_property
     def has_row_numbers(self) -> bool:

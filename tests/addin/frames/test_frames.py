@@ -268,3 +268,10 @@ def test_a_monthly_period_is_a_month_and_is_not_guessed_to_be_a_day():
     assert frames.cpi_reference(SETTLE, cpi) == pytest.approx(301.4, abs=1e-9)
     with pytest.raises(frames.BondrvError, match="2036-12 is not a date"):
         frames.bond_yield(SETTLE, pd.Period("2036-12", "M"), 0.04, 99)
+
+
+def test_the_numbers_that_pandas_gives_to_columns_are_no_position():
+    bonds, settle = EXAMPLE_INPUTS["Bonds"], EXAMPLE_INPUTS["Settle"]
+    pairs = [[bonds[3][0], 1e6], [bonds[5][0], -2e6]]
+    found = frames.rv_book(settle, bonds, pd.DataFrame(pairs), market="US_TREASURY")
+    assert found["id"].tolist() == [pairs[0][0], pairs[1][0], "total"]

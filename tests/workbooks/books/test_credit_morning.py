@@ -36,6 +36,8 @@ def test_corporates_get_the_pooled_model_unless_another_is_set():
     assert morning_of(MARKET, frequency=2, day_count="30/360").credit
     for settings in ({"model": "smooth"}, {"measure": "z_spread"}):
         assert morning_of(MARKET[:25], market="US_CORP", **settings).credit is None
+    # A market of governments says what they are, even if no id or name shows the country.
+    assert morning_of(MARKET, market="EUR_GOVT").credit is None
     one_issuer = made_up_market(1, 15)
     assert "model" not in morning_of(one_issuer, market="US_CORP").basket.settings
 

@@ -82,6 +82,8 @@ def read_statement(name: str, cells: Cells, options: Options) -> Statement:
     """Titles, totals and whatever is plainly not a bond are passed over."""
     if not cells.rows and cells.header is None:
         raise InputError(f"{name} is blank: give each bond's id or name, and its face")
+    if cells.header is not None and list(cells.header) == list(range(cells.width)):
+        cells = Cells(cells.rows, cells.height, cells.width)  # pandas has only numbered the columns
     rows = rows_of(name, cells)
     refuse_beyond(MAX_LOTS, len(rows) - 1, f"rows of {name}")
     parts = [_read_block(block, options) for block in blocks_of(name, rows)]

@@ -42,6 +42,7 @@ from bondrv.udfs.tables.settlement import SETTLE_BY
 
 _AREA = re.compile(r"(?<=[\d%])\s*(bps?\s*)?a(rea)?\s*$", re.IGNORECASE)
 _WIDEST_CONCESSION_BP = 100
+_LEAST_SPREAD_BP = 25  # a smaller bare number is likelier a yield in percent
 
 
 def _read_group(name: str, cells: Cells, _: Options) -> str:
@@ -50,7 +51,11 @@ def _read_group(name: str, cells: Cells, _: Options) -> str:
 
 def _read_guidance(name: str, cells: Cells, options: Options) -> Column:
     rows = [[_AREA.sub("", c) if isinstance(c, str) else c for c in row] for row in cells.rows]
-    return or_spreads(read_rates)(name, Cells(rows, cells.height, cells.width), options)
+    column = or_spreads(read_rates)(name, Cells(rows, cells.height, cells.width), options)
+    for row in column.faults:
+        if (number := column.values[row]) >= _LEAST_SPREAD_BP:
+            column.faults[row] = f"{name} {number:g} is no yield: type a spread as T+{number:g}"
+    return column
 
 
 GUIDANCE = Option.or_none(

@@ -71,7 +71,8 @@ def test_a_maturity_far_from_the_bonds_is_a_rough_guide_or_has_no_figure():
         ("Acm", "", "did you mean Acme?"),
         (None, "", "group is blank"),
         ("Lone", "", "Lone has no curve"),
-        ("Acme", "guidance=120", "type 120%"),
+        ("Acme", "guidance=120", "type a spread as T+120"),
+        ("Acme", "guidance=5.2", "type 5.2%"),
         ("Acme", "guidance=1.2%; strict=TRUE", "type a spread as T+120"),
     ],
 )
