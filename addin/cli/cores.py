@@ -1,6 +1,7 @@
 """Work shared among this machine's cores."""
 
 import os
+import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
@@ -52,7 +53,9 @@ def pool_of(workers: int) -> Executor:
     from concurrent.futures import ProcessPoolExecutor  # most commands need not wait for these
     from multiprocessing import get_context
 
-    return ProcessPoolExecutor(min(workers, MAX_WORKERS), get_context("spawn"))
+    # Ctrl-C reaches every process, and only the command should answer it.
+    quiet = signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    return ProcessPoolExecutor(min(workers, MAX_WORKERS), get_context("spawn"), *quiet)
 
 
 def cores() -> int:

@@ -49,7 +49,8 @@ class Helpers:
             yield number, result
             for future in [each for each in sent if each.done()]:
                 sent.remove(future)
-                for number, result in [] if future.exception() else future.result():
+                has_failed = future.cancelled() or future.exception()
+                for number, result in [] if has_failed else future.result():
                     if waiting.pop(number, None):
                         yield number, result
 

@@ -170,7 +170,8 @@ def read_quoted_table(
     if STALE_QUOTE in table.sheet:
         marked = table.sheet.read(STALE_QUOTE, read_numbers, options).values
         quotes = quotes.with_left_over((np.abs(given[0] - marked) < 1e-10)[table.rows.kept])
-    quoted = QuotedTable(**vars(table), quotes=quotes, given=given).without(faults)
+    terms = {name: getattr(table, name) for name in table.__dataclass_fields__}
+    quoted = QuotedTable(**terms, quotes=quotes, given=given).without(faults)
     if quoted.bonds.is_linker.any():
         quoted = _in_real_prices(quoted, measure, index)
     if inferred := workouts_in(quoted, quoted.quotes, measure, options):

@@ -72,7 +72,7 @@ def to_the_bit(holdings):
 
 def test_the_next_day_only_a_few_days_are_read_whatever_was_dealt_since(files, days_read):
     book(files[:-1], LOTS, "cache")
-    lots = [["UST030", 1e6, "new", december(21), 92.0], *LOTS]
+    lots = [["UST030", 1e6, "new", december(21), 92.0], *LOTS[::-1]]
     lots.append(["UST010", -5e6, "switch", december(21), 97.5])
     days_read.clear()
     found = book(files, lots, "cache")
@@ -97,6 +97,16 @@ def test_an_edit_to_an_old_file_reaches_the_trades(files):
     lines[12] = ",".join([*lines[12].split(",")[:-2], "97.25", "97.3"])
     files[2].write_text("\n".join(lines))
     assert to_the_bit(book(files, LOTS, "cache")) == to_the_bit(book(files, LOTS)) != before
+
+
+def test_a_lot_dealt_while_its_bond_has_no_live_price_starts_from_the_last_one(files):
+    """UST020 is last listed on the 10th. The book's other lots make no difference."""
+    lot = ["UST020", 1e6, "late", december(16), None]
+    alone = book(files, [lot]).trades.columns
+    until_then = book(files[:9], LOTS[2:3]).trades.columns["pnl"][0]
+    whole = book(files, LOTS[2:3]).trades.columns["pnl"][0]
+    assert alone["pnl"][0] == pytest.approx(whole - until_then, abs=1e-6)
+    assert book(files, [lot, LOTS[0]]).trades.columns["pnl"][0] == pytest.approx(alone["pnl"][0])
 
 
 def test_a_trade_is_followed_from_its_own_day_though_the_past_is_shorter(files, monkeypatch):

@@ -16,19 +16,20 @@ from bondrv.core.rv.book.marks import Marks
 from bondrv.core.rv.book.pnl import SinceDealt, SoFar, Stage, since_dealt
 from bondrv.udfs.rv.book.days import BookDay
 from bondrv.udfs.rv.book.held import Held
-from bondrv.udfs.rv.book.statements import Statement
+from bondrv.udfs.rv.book.statements import Named, Statement
 from bondrv.workbooks.files.cache import digest
 from bondrv.workbooks.files.filed import FiledDay
 from bondrv.workbooks.files.jobs import Runner
 
 # A lot that is entered late, or corrected, is followed again from the last stage before it.
 _RECENT_STAGES, _DAYS_BETWEEN_STAGES = 5, 20
+LEAD_DAYS = 10  # before a lot, in which its bond's last live price is looked for
 _CURVES_OF_A_CLOSE = {"curve": "curves", "government": "government"}  # by the field of `Marks`
 
 
 @dataclass(frozen=True, eq=False)
 class _Listed:
-    """Which of some bonds a day has."""
+    """Which of some bonds a day has, or has a live price for."""
 
     has: BoolArray
 
@@ -47,7 +48,7 @@ class _Saved:
 
 @dataclass(frozen=True, eq=False)
 class Downloads:
-    """The days from that before the oldest lot to today. Each is read only if it is needed."""
+    """The days from `LEAD_DAYS` before the oldest lot to today, each read only if it is needed."""
 
     filed: Sequence[FiledDay]
     day: Callable[[int], BookDay]
@@ -56,7 +57,7 @@ class Downloads:
 
     def listing(self, statement: Statement) -> Iterator[BookDay]:
         """Today, and then each earlier day that is the last to list one of the bonds."""
-        missing, cache = statement.bonds, self.runner.cache
+        missing, cache = sorted(set(statement.bonds), key=repr), self.runner.cache
         for place in reversed(range(len(self.filed))):
             key = digest("listed", self.filed[place].listing.content, missing)
             if (listed := cache.get(key, _Listed)) is None:
@@ -66,13 +67,11 @@ class Downloads:
             missing = list(compress(missing, ~listed.has))
 
     def since_dealt(self, held: Held) -> SinceDealt:
-        """A bond is marked from the day before its first lot, so a new lot changes no old stage."""
-        lots, last = held.lots, len(self.filed) - 1
-        dates = np.array([each.date for each in self.filed])
-        begins = np.where(np.isnat(lots.date), last + 1, dates.searchsorted(lots.date) - 1)
-        keys = self._keys(held, begins)
-        done, start = self._latest(keys, held, begins)
-        places = range(done + 1, last + 1)
+        """A bond is marked only from just before its lots, so a new lot changes no old stage."""
+        lots, begins = held.lots, self._begins(held)
+        stages = self._stages(held, begins)
+        done, start = self._latest(stages, lots.bond)
+        places = range(done + 1, len(self.filed))
         each_place = iter(places)
 
         def marks(place: int) -> Marks:
@@ -82,33 +81,54 @@ class Downloads:
             return day.marks(replace(held, bonds=bonds).rows_in(day))
 
         def keep(stage: Stage) -> None:
-            if (place := next(each_place)) in keys:
-                saved = self._saved(stage, lots.bond, (begins <= place).nonzero()[0])
-                self.runner.cache.put(keys[place], saved)
+            if (place := next(each_place)) in stages:
+                key, followed = stages[place]
+                self.runner.cache.put(key, self._saved(stage, lots.bond, followed))
 
         shown = self.runner.track(places, "Following trades") if len(places) > 3 else places
         return since_dealt(map(marks, shown), lots, start, keep)
 
-    def _keys(self, held: Held, begins: IntArray) -> dict[int, str]:
-        """Of the stages that are kept: from every day so far, and every lot followed so far."""
-        lots, last, keys = held.lots, len(self.filed) - 1, {}
+    def _begins(self, held: Held) -> IntArray:
+        """For each lot, the last earlier day with a live price, or failing that the day before."""
+        lots, dates = held.lots, np.array([each.date for each in self.filed])
+        eve = np.where(np.isnat(lots.date), len(dates), dates.searchsorted(lots.date) - 1)
+        begins, is_sought = eve.copy(), ~np.isnat(lots.date)
+        for place in reversed(range(len(dates))):
+            if len(own := (is_sought & (place <= eve) & (eve < place + LEAD_DAYS)).nonzero()[0]):
+                bonds = [held.bonds[each] for each in lots.bond[own]]
+                live = self._live(place, held, sorted(set(bonds), key=repr))
+                found = own[[each in live for each in bonds]]
+                begins[found], is_sought[found] = place, False
+        return begins
+
+    def _live(self, place: int, held: Held, bonds: list[Named | None]) -> set[Named | None]:
+        key, cache = digest("live", self.filed[place].fit_key, bonds), self.runner.cache
+        if (live := cache.get(key, _Listed)) is None:
+            day = self.day(place)
+            marks = day.marks(replace(held, bonds=bonds).rows_in(day), financed=False)
+            cache.put(key, live := _Listed(np.isin(range(len(bonds)), marks.bond[marks.live])))
+        return set(compress(bonds, live.has))
+
+    def _stages(self, held: Held, begins: IntArray) -> dict[int, tuple[str, IntArray]]:
+        """The days whose stages are kept. Each has a key, made of all the days and the lots so far,
+        and those lots in an order that is not the file's."""
+        lots, last, stages = held.lots, len(self.filed) - 1, {}
+        names = np.array([repr(each) for each in held.bonds], str)[lots.bond]
+        order = np.lexsort((lots.price, lots.face, lots.date, names))
         of_days = accumulate((each.fit_key for each in self.filed[:last]), digest)
         for place, so_far in enumerate(of_days):
             is_kept = last - place <= _RECENT_STAGES or (place + 1) % _DAYS_BETWEEN_STAGES == 0
-            if is_kept and len(own := lots.take((begins <= place).nonzero()[0])):
-                bonds, first = own.bond.tolist(), dict[int, int]()
-                named = [(held.bonds[b], first.setdefault(b, at)) for at, b in enumerate(bonds)]
-                terms = (each.tobytes() for each in (own.face, own.date, own.price))
-                keys[place] = digest("stage", so_far, named, *terms)
-        return keys
+            if is_kept and len(own := order[begins[order] <= place]):
+                terms = (each[own].tobytes() for each in (lots.face, lots.date, lots.price, begins))
+                stages[place] = digest("stage", so_far, names[own].tolist(), *terms), own
+        return stages
 
     def _latest(
-        self, keys: dict[int, str], held: Held, begins: IntArray
+        self, stages: dict[int, tuple[str, IntArray]], bond: IntArray
     ) -> tuple[int, Stage | None]:
-        for place in sorted(keys, reverse=True):
-            if saved := self.runner.cache.get(keys[place], _Saved, SoFar, Marks, Bonds, Schedule):
-                followed = (begins <= place).nonzero()[0]
-                return place, self._restored(saved, place, held.lots.bond, followed)
+        for place, (key, followed) in reversed(stages.items()):
+            if saved := self.runner.cache.get(key, _Saved, SoFar, Marks, Bonds, Schedule):
+                return place, self._restored(saved, place, bond, followed)
         return -1, None
 
     def _visited(self, place: int) -> BookDay:

@@ -22,7 +22,7 @@ from bondrv.udfs.rv.book.days import BookDay
 from bondrv.udfs.rv.book.held import Held
 from bondrv.udfs.rv.book.results import Valued, pnl_ledger, pnl_table
 from bondrv.udfs.rv.book.statements import Statement
-from bondrv.workbooks.books.morning.following import Downloads
+from bondrv.workbooks.books.morning.following import LEAD_DAYS, Downloads
 from bondrv.workbooks.files.downloads import Download
 from bondrv.workbooks.files.filed import FiledDay
 from bondrv.workbooks.files.jobs import Runner
@@ -115,7 +115,8 @@ def holdings_of(
 
     dates, dealt = np.array([each.date for each in days]), positions.statement.date
     earliest = dealt[~np.isnat(dealt)].min(initial=dates[-1] + 1)
-    days = days[max(min(int(dates.searchsorted(earliest)) - 1, len(days) - 2), 0) :]
+    lead = LEAD_DAYS if (~np.isnat(dealt)).any() else 2
+    days = days[max(int(dates.searchsorted(earliest)) - lead, 0) :]
     last, before = len(days) - 1, max(len(days) - 2, 0)
     downloads = Downloads(days, day, runner)
     held = Held.of(positions.statement, downloads.listing(positions.statement))
