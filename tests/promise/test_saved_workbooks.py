@@ -1,4 +1,4 @@
-"""Workbooks that releases 1.0 and 1.1 wrote, recalculated in Calc by today's functions.
+"""Workbooks that each release wrote, recalculated in Calc by today's functions.
 
 They are built on made-up quotes. Never rewrite them.
 """
@@ -40,7 +40,7 @@ def holds(where, sheet, row, column):
     return cells.title == sheet and (row + 1, column + 1) in cells.cells
 
 
-@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_it_has_no_error_and_keeps_its_values(calc, path):
     with calc.open(path) as book:
         assert book.errors() == {}
