@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -107,7 +108,7 @@ def complete_column(name: str, cells: Cells, values: Any) -> Column:
 def parse_each(
     name: str, cells: Sequence[Any], parse: Callable[[Any], Any], empty: Any
 ) -> tuple[list[Any], BoolArray, Faults]:
-    """Parse cell by cell, each distinct text once. Blank and faulty cells give `empty`."""
+    """Parse cell by cell, each distinct text or date once. Blank and faulty cells give `empty`."""
 
     def outcome(cell: Any) -> tuple[Any, str | None]:
         if is_missing(cell):
@@ -120,9 +121,9 @@ def parse_each(
             return empty, Fault(f"{name} {shown(cell)} {why}", code_of(why.args[0]))
 
     values, blank, faults = [], np.zeros(len(cells), bool), Faults()
-    seen: dict[str, tuple[Any, str | None]] = {}
+    seen: dict[Any, tuple[Any, str | None]] = {}
     for row, cell in enumerate(cells):
-        if type(cell) is str:
+        if type(cell) is str or cell is None or (type(cell) is datetime and not cell.tzinfo):
             value, fault = seen.get(cell) or seen.setdefault(cell, outcome(cell))
         else:
             value, fault = outcome(cell)

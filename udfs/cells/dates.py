@@ -209,6 +209,9 @@ def read_dates(name: str, cells: Cells, options: Options, first_year: int = 1960
     for row, reading in enumerate(readings):
         if reading is None:
             continue
+        if reading.dmy == reading.mdy:
+            days[row] = reading.dmy
+            continue
         possible = {day for day in reading[:2] if day is not None}
         day = getattr(reading, order) if order else possible.pop() if len(possible) == 1 else None
         if day is not None:

@@ -188,4 +188,4 @@ def _packed(column: list[str]) -> list[str] | dict[str, Any]:
     places = {each: at for at, each in enumerate(dict.fromkeys(column))}
     if 3 * len(places) > len(column):
         return column
-    return {"texts": list(places), "at": [places[each] for each in column]}
+    return {"texts": list(places), "at": list(map(places.__getitem__, column))}
