@@ -78,15 +78,15 @@ def as_treasuries(bonds: Bonds) -> Bonds:
 def _named(labels: Labels, rows: IntArray) -> tuple[BoolArray, BoolArray]:
     """Of the given rows, those that are surely the Treasury's, and those with only its ticker."""
     is_named, has_ticker = np.zeros((2, len(labels.id)), bool)
-    for row in rows.tolist():
-        id_, name, issuer = labels.id[row], labels.name[row], labels.stated_issuer[row]
+    columns = (each[rows].tolist() for each in (labels.id, labels.name, labels.stated_issuer))
+    for row, id_, name, issuer in zip(rows.tolist(), *columns, strict=True):
         if is_treasury(id_) or _holds_its_id(name):
             is_named[row] = True
         elif not _SECURITY_ID.fullmatch(id_):
             is_named[row] = any(_names_the_treasury(_words(each)) for each in (id_, name, issuer))
             has_ticker[row] = _words(issuer or name or id_) == "t"
-        else:  # another's id outweighs all but the plainest words
-            is_named[row] = bool(_OPENS.match(_words(name)) or _OPENS.match(_words(issuer)))
+        elif _OPENS.match(_words(name)) or _OPENS.match(_words(issuer)):
+            is_named[row] = True  # another's id outweighs all but these plainest words
     return is_named, has_ticker
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from functools import lru_cache
 from math import isfinite
 from typing import Any
 
@@ -185,8 +186,11 @@ def _fill(cells: Any, values: Any) -> None:
     else:
         items = values.tolist() if isinstance(values, np.ndarray) else values
         distinct = set(items)
-        plain = set(map(type, distinct)) == {str} and max(map(len, distinct)) <= MAX_TEXT
-        cells[:] = values if plain else list(map(_cell, items))
+        if set(map(type, distinct)) == {str} and max(map(len, distinct)) <= MAX_TEXT:
+            cells[:] = values
+        else:  # often a few flags or faults, many times over
+            cell = lru_cache(None, typed=True)(_cell) if len(distinct) < len(items) / 4 else _cell
+            cells[:] = list(map(cell, items))
 
 
 def _cell(value: Any) -> Any:

@@ -155,7 +155,9 @@ def field_by_words(heading: str) -> str | None:
     key = heading_key(_ASIDE.sub("", heading))
     if len(key) > _LONGEST:
         return None
-    return next((field for field in _WORDS if _pattern(*_WORDS[field]).fullmatch(key)), None)
+    # The patterns are slow to compile, and most headings have no key word of any.
+    likely = (field for field, (own, _) in _WORDS.items() if any(w in key for w in own.split()))
+    return next((field for field in likely if _pattern(*_WORDS[field]).fullmatch(key)), None)
 
 
 def is_second_best(heading: str) -> bool:
