@@ -9,10 +9,8 @@ import numpy as np
 
 from bondrv.core.arrays import BoolArray, ByRow, IntArray, TextArray
 from bondrv.core.bonds.isins import is_treasury, isin_country
-from bondrv.core.bonds.markets import MARKETS
+from bondrv.core.bonds.markets import COUNTRIES
 from bondrv.core.bonds.tickers import COUNTRY_OF_TICKER
-
-_COUNTRIES = [*(market.countries for market in MARKETS.values()), ""]  # by code, then for none
 
 _MONTH = "(JAN|FEB|MAR|APR|MAY|JUNE?|JULY?|AUG|SEPT?|OCT|NOV|DEC)"
 _NOT_THE_ISSUER = re.compile(
@@ -73,7 +71,7 @@ class Labels(ByRow):
         """The country of each bond that is a government's, and a blank for the others."""
         found = []
         for code, id_, stem in zip(self.market, self.id, self._stems, strict=True):
-            countries = "US" if is_treasury(id_) else _COUNTRIES[code]
+            countries = "US" if is_treasury(id_) else COUNTRIES[code]
             if len(countries) > 2:
                 country = isin_country(id_).replace("XS", "")  # which any country may use
                 countries = country or COUNTRY_OF_TICKER.get(stem.upper(), "")
@@ -83,7 +81,7 @@ class Labels(ByRow):
     @property
     def is_government(self) -> BoolArray:
         """Even where a market serves several countries, and nothing says which."""
-        return (self.government != "") | np.array(list(map(bool, _COUNTRIES)))[self.market]
+        return (self.government != "") | np.array(list(map(bool, COUNTRIES)))[self.market]
 
     @cached_property
     def issuer(self) -> TextArray:
@@ -94,7 +92,7 @@ class Labels(ByRow):
         issuers = [bare.get(each, each) for each in self.stated_issuer]
         columns = issuers, self.market, self.government, self._stems
         for stated, code, country, stem in zip(*columns, strict=True):
-            is_ticker = (country or _COUNTRIES[code]) and (self.states_tickers or len(stated) > 2)
+            is_ticker = (country or COUNTRIES[code]) and (self.states_tickers or len(stated) > 2)
             by_ticker = COUNTRY_OF_TICKER.get(stated.upper()) if is_ticker else None
             issuer = (country or by_ticker) if by_ticker else stated or country or stem
             is_on_french_prices = _ON_FRENCH_PRICES.search(f"{stated} {stem}")

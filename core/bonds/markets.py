@@ -205,6 +205,7 @@ LINKER_TERMS = {"AU_GOVT": _QUARTERLY, "NZ_GOVT": _QUARTERLY}
 
 MARKET_NAMES = tuple(MARKETS)  # a market's code is its place here
 CURRENCIES = np.array([market.currency for market in MARKETS.values()], object)  # by code
+COUNTRIES = [*(market.countries for market in MARKETS.values()), ""]  # by code, then for none
 IS_GOVERNMENT = np.array([bool(market.countries) for market in MARKETS.values()])  # by code
 
 TRADERS_NAMES = {

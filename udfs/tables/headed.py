@@ -162,7 +162,7 @@ def spelt_places(
         if exact or heading_key(heading) in keys:
             places[field] = exact[0] if exact else keys[heading_key(heading)]
     keys = {key: place for key, place in keys.items() if place not in places.values()}
-    for field, others in spellings.items() if keys else ():
+    for field, others in spellings.items():
         if field in named:
             continue
         if (own := field.replace("_", "")) in keys:

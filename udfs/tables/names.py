@@ -8,7 +8,7 @@ import numpy as np
 
 from bondrv.core.arrays import DateArray, FloatArray, IntArray, TextArray
 from bondrv.core.bonds.isins import isin_country
-from bondrv.core.bonds.markets import MARKETS
+from bondrv.core.bonds.markets import COUNTRIES
 from bondrv.core.bonds.tickers import usual_ticker
 from bondrv.core.caches import content_cache
 
@@ -31,12 +31,11 @@ def bond_names(
     count = Counter(name for name, _, _ in bonds if name)
     name_issuers = len(count) <= count.total() / 2
     leads = {name: _TERMS_IN_A_NAME.sub("", name) for name in set(names)}
-    countries = [*(each.countries for each in MARKETS.values()), ""]  # by code, then for none
     for row, (name, day, code) in enumerate(zip(names, dates, market.tolist(), strict=True)):
         if day is None or isnan(rates[row]):
             names[row] = name or ids[row]
         elif not name or name_issuers or count[name] > 1:
-            covered = countries[code]
+            covered = COUNTRIES[code]
             country = covered if len(covered) <= 2 else isin_country(ids[row])
             rate = _coupon_text(rates[row], country in _IN_EIGHTHS)
             lead = leads[name] or issuer[row] or usual_ticker(country, kind[row])
